@@ -4,7 +4,7 @@ READY := .venv/.ready
 PORT ?= 8000
 PYTEST := $(BIN)/python -m pytest -n logical --dist loadscope
 
-.PHONY: book serve test test-all lab pdf assignments grade mark choose refresh lint bench pins clean
+.PHONY: book serve test test-all lab pdf assignments check solutions grade mark choose refresh lint bench pins clean
 
 book: assignments
 	BOOK_PYODIDE="$(PYODIDE)" $(BIN)/jupyter-book build --quiet --warningiserror .
@@ -29,6 +29,14 @@ pdf: book
 assignments: $(READY)
 	$(BIN)/python -m coursework assignments
 
+check: $(READY)
+	$(BIN)/python -m coursework check $(ASSIGNMENT) $(if $(TIMEOUT),--timeout "$(TIMEOUT)") \
+		$(if $(MEMORY),--memory "$(MEMORY)")
+
+solutions: $(READY)
+	$(if $(ASSIGNMENT),,$(error Name it: make solutions ASSIGNMENT=hw1))
+	$(BIN)/python -m coursework solutions $(ASSIGNMENT)
+
 # So that the report's advice names make's commands.
 grade choose: export COURSEWORK_FROM_MAKE = 1
 
@@ -36,7 +44,7 @@ grade: $(READY)
 	$(if $(SUBMISSIONS),,$(error Name the folder: make grade SUBMISSIONS=folder))
 	$(BIN)/python -m coursework grade "$(SUBMISSIONS)" $(if $(GRADES),--output "$(GRADES)") \
 		$(if $(ROSTER),--roster "$(ROSTER)") $(if $(TIMEOUT),--timeout "$(TIMEOUT)") \
-		$(if $(MEMORY),--memory "$(MEMORY)") $(if $(JOBS),--jobs "$(JOBS)")
+		$(if $(MEMORY),--memory "$(MEMORY)") $(if $(JOBS),--jobs "$(JOBS)") $(if $(BOX),--box "$(BOX)")
 
 mark: $(READY)
 	$(BIN)/python -m coursework mark $(if $(GRADES),--output "$(GRADES)")

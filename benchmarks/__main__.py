@@ -9,7 +9,7 @@ import scipy
 
 from .book import book, busy
 from .cases import chern, cores, cycle, growth, long_cycle, noise, plaquettes
-from .grading import grading
+from .grading import grading, late_file
 from .many_bands import many_bands
 from .own_model import own_model
 
@@ -26,6 +26,7 @@ _ALL = (
     busy,
     book,
     grading,
+    late_file,
 )
 CASES = {case.__name__: case for case in _ALL}
 

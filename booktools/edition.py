@@ -10,9 +10,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from coursework import BROWSER_START
-
-from .install_note import INSTALL_NOTE, with_note
+from .install_note import BROWSER_START, INSTALL_NOTE, with_note
 from .notebooks import FOLD_TITLE, fold_of, read, tags
 
 START_NOTE = """\

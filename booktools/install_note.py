@@ -11,6 +11,8 @@ INSTALL_NOTE = f"""\
 > **In Jupyter,** put that file beside this notebook. **In Colab,** upload it in the *Files* pane,
 > again for each new runtime. Then run `{INSTALL_COMMAND}` in a new
 > cell, and restart the kernel."""
+BROWSER_START = "browser-start"
+"""The id of the cell that stands in for that note in the browser. Grading ignores it."""
 
 
 def with_note(opening: str, note: str) -> str:

@@ -1,6 +1,7 @@
 """The Sphinx extension that adds the ways to run the book: the downloads, and JupyterLite."""
 
 import os
+import re
 import shutil
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -15,11 +16,17 @@ from .extension import executed, is_notebook
 from .install_note import WHEEL
 from .lite import write_lite
 
+_COURSEWORK = "chapters/coursework"
+_LINKS = re.compile(r"<a [^>]*path=assignments/([^\"]+)\">.*?\{download\}`[^`]*`")
+
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("wheel", WHEEL, "env")
     app.connect("builder-inited", lambda app: _own_pyodide())  # fails before any chapter has run
     app.connect("source-read", _name_the_wheel)
+    app.connect("source-read", _unlink_withheld)
+    app.connect("env-get-outdated", lambda *_: [_COURSEWORK])  # Sphinx cannot tell what is released
+    app.connect("build-finished", _remove_withheld)
     packing = _Packing()
     app.connect("env-updated", packing.start, priority=900)
     app.connect("build-finished", packing.finish)
@@ -38,6 +45,26 @@ def _own_pyodide() -> Path | None:
 def _name_the_wheel(app: Sphinx, page: str, source: list[str]) -> None:
     if not is_notebook(app, page):
         source[0] = source[0].replace("{{wheel}}", WHEEL)
+
+
+def _handouts(app: Sphinx) -> list[Path]:
+    """The assignments that are released, as `make assignments` has written them."""
+    folder = Path(app.outdir).parent / "assignments"
+    return sorted(folder.glob("*.ipynb"))
+
+
+def _unlink_withheld(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == _COURSEWORK:
+        names = {path.name for path in _handouts(app)}
+        source[0] = _LINKS.sub(lambda m: m[0] if m[1] in names else "*Not released yet*", source[0])
+
+
+def _remove_withheld(app: Sphinx, error: Exception | None) -> None:
+    """Sphinx leaves its copy of a download in place when the link to it goes."""
+    names = {path.name for path in _handouts(app)}
+    for path in Path(app.outdir).glob("_downloads/*/*.ipynb"):
+        if path.name not in names:
+            path.unlink()
 
 
 class _Packing:
@@ -68,7 +95,7 @@ def _pack(app: Sphinx, pages: dict[str, str]) -> None:
     folder = site / "downloads"
     shutil.rmtree(folder, ignore_errors=True)
     wheel = downloads.write_wheel(folder)
-    handouts = sorted((site.parent / "assignments").glob("*.ipynb"))
+    handouts = _handouts(app)
     ran = {name: executed(app, page) for name, page in pages.items()}
     downloads.write_archive(ran, handouts, wheel, folder / downloads.ARCHIVE)
     write_lite(ran, handouts, wheel, _own_pyodide(), site / "lite")

@@ -4,5 +4,3 @@ TIMEOUT = 60
 """Seconds for one cell."""
 MEMORY = 2048
 """Megabytes for one notebook."""
-BROWSER_START = "browser-start"
-"""The id of the cell with which the book's JupyterLite opens a notebook. Grading ignores it."""

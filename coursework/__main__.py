@@ -1,4 +1,4 @@
-"""The command line: ``python -m coursework assignments``, ``grade``, ``mark`` and ``choose``."""
+"""The command line: ``python -m coursework --help`` lists the commands."""
 
 import argparse
 import functools
@@ -13,9 +13,11 @@ from . import MEMORY, TIMEOUT
 from ._support.files import CourseworkError
 from .handouts.freshness import is_fresh, mark_fresh
 
-_GRADING = ["nbgrader", "sphinx-mathjax-offline", "kicklib", "psutil", "pyyaml"]
+_GRADING = ["nbgrader", "latex2mathml", "kicklib", "psutil", "pyyaml"]
 _NEEDS = {
     "assignments": ["nbgrader"],
+    "solutions": ["nbgrader"],
+    "check": _GRADING,
     "grade": _GRADING,
     "choose": _GRADING,
     "mark": [*_GRADING, "ipywidgets", "jupyterlab"],
@@ -49,12 +51,42 @@ def _assignments(args: argparse.Namespace) -> None:
         print(f"The student notebooks in {args.output} are up to date")
         return
 
-    from .handouts.assignments import load_assignments, write_handouts
+    from .handouts.assignments import load_assignments
+    from .handouts.release import released, write_handouts
 
     assignments = load_assignments()
-    changed = write_handouts(assignments.values(), args.output)
+    names = released(assignments)
+    changed = write_handouts([assignments[name] for name in names], args.output)
     mark_fresh(args.output)
-    print(f"{len(assignments)} student notebooks are in {args.output} ({len(changed)} changed)")
+    print(f"{len(names)} student notebooks are in {args.output} ({len(changed)} changed)")
+    if withheld := [name for name in assignments if name not in names]:
+        print(f"Not released: {', '.join(withheld)}")
+
+
+def _check(args: argparse.Namespace) -> None:
+    from .handouts.assignments import load_assignments
+    from .handouts.release import named
+    from .running.check import faults
+
+    assignments, failed = load_assignments(), []
+    for name in named(" ".join(args.assignments) or "all", assignments):
+        found = faults(assignments[name], args.timeout, args.memory)
+        print(f"{name}: {'fails' if found else 'its own solution passes every test'}", flush=True)
+        for fault in found:
+            print(f"  {fault}")
+        failed += [name] if found else []
+    if failed:
+        raise CourseworkError(f"correct work would fail too, so mend {' and '.join(failed)} first")
+
+
+def _solutions(args: argparse.Namespace) -> None:
+    from .handouts.assignments import load_assignments
+    from .handouts.release import named, write_solutions
+
+    assignments = load_assignments()
+    names = named(" ".join(args.assignments), assignments)
+    for path in write_solutions((assignments[name] for name in names), args.output):
+        print(f"{path} has the solutions and the model answers, and no hidden test")
 
 
 def _grade(args: argparse.Namespace) -> None:
@@ -62,7 +94,7 @@ def _grade(args: argparse.Namespace) -> None:
     from .handouts.assignments import load_assignments
 
     progress = functools.partial(print, flush=True)
-    options = {"roster": args.roster, "memory": args.memory, "jobs": args.jobs}
+    options = {"roster": args.roster, "box": args.box, "memory": args.memory, "jobs": args.jobs}
     options["how_to_choose"] = _how_to_choose(args.output)
     report = grade(
         args.submissions, args.output, load_assignments(), args.timeout, progress, **options
@@ -114,24 +146,35 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(
-        run: Callable[[argparse.Namespace], None], about: str, output: str = "grades"
+        run: Callable[[argparse.Namespace], None], about: str, output: str | None = "grades"
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(run.__name__.lstrip("_"), help=about, description=about)
         sub.set_defaults(run=run)
         about_output = "the folder to write to (default: %(default)s)"
-        sub.add_argument("--output", type=_path, default=output, metavar="DIR", help=about_output)
+        if output:
+            sub.add_argument(
+                "--output", type=_path, default=output, metavar="DIR", help=about_output
+            )
         return sub
 
-    command(_assignments, "write the student notebooks", "_build/assignments")
+    command(_assignments, "write the student notebooks that are released", "_build/assignments")
+    check = command(_check, "grade each master's own solution, as a hand-in", None)
+    check.add_argument("assignments", nargs="*", help="such as hw1 (default: all)")
+    solutions = command(_solutions, "write solutions for the students", "_build/solutions")
+    solutions.add_argument("assignments", nargs="+", help="such as hw1, or all")
     grade = command(_grade, "grade a class; this runs the students' code")
     grade.add_argument("submissions", type=_path, help="the folder or zip of hand-ins")
     grade.add_argument("--roster", type=_path, metavar="FILE", help="the class list; remembered")
+    about_box = "what the download's box is for, such as hw2 or hw1,hw2 (default: inferred)"
+    grade.add_argument("--box", default="", metavar="ASSIGNMENT", help=about_box)
+    about_jobs = "how many notebooks run at once (default: one for each core)"
+    grade.add_argument("--jobs", type=_whole, metavar="N", help=about_jobs)
     for option, default, unit, about in (
         ("--timeout", TIMEOUT, "SECONDS", "how long one cell may run (default: %(default)s)"),
         ("--memory", MEMORY, "MB", "how much one notebook may use (default: %(default)s)"),
-        ("--jobs", None, "N", "how many notebooks run at once (default: one for each core)"),
     ):
-        grade.add_argument(option, type=_whole, default=default, metavar=unit, help=about)
+        for sub in (grade, check):
+            sub.add_argument(option, type=_whole, default=default, metavar=unit, help=about)
     command(_mark, "mark the written answers in JupyterLab")
     choose = command(_choose, "choose which version of a hand-in counts")
     choose.add_argument("student", help="a name, id, address or login")

@@ -1,39 +1,54 @@
 """An output folder, open for one run: its people, their work and their marks."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
-from ._support.files import back_up, holds
+from ._support.files import CourseworkError, back_up, contents, holds
 from ._support.names import identity
 from .intake.handins import HandIn
+from .store.attachments import Attachments
+from .store.catalogue import Catalogue
 from .store.marks import Marks
 from .store.migration import BACKUP, back_up_folder, migrate
-from .store.records import Record, load_records
-from .store.safety import commit, locked
+from .store.news import News
+from .store.records import Record
+from .store.safety import Changes, commit, locked
 from .store.versions import History
-from .students.enrolment import enrol
 from .students.people import Person, load_people
 from .students.roster import Roster, read_roster, roster_bytes
-from .students.transfers import Transfer, adopt, transfers
+
+THIS_RUN, CLASS = "This run", "Changes to the class"
+"""Two sections of the report."""
 
 
 class Folder:
-    """The store. `points` are those of each assignment, and `news` is for this run's report."""
+    """The store. `points` are those of each assignment."""
 
     def __init__(self, path: Path, points: Mapping[str, float]) -> None:
         self.path = path
-        self._students = path / "records/students.json"
+        self._students, self._roster = path / "records/students.json", path / "roster.csv"
+        self._roster_as_read = contents(self._roster)
         self.people = load_people(self._students)
+        self.catalogue = Catalogue(path / "records")
         self._histories = {
-            key: History(path / "records", record.student, record.assignment, record)
-            for key, record in load_records(path / "records").items()
+            key: History(self.catalogue, record.student, record.assignment, record)
+            for key, record in self.catalogue.counting().items()
         }
         self.points = {record.assignment: record.points for record in self.records} | dict(points)
-        self.news: list[str] = []
+        self.attachments = Attachments(path / "records")
+        self.news = News(path / "records")
         self.renamed: dict[str, str] = {}
         """The keys that this run has done away with, and who has their work now."""
         self.warnings = _misplaced_marks(path / "marks.csv")
+        self.is_old = bool(self.histories) and not self._students.exists()
+        """Whether a release wrote it that did not store its students."""
+        if self.is_old:
+            back_up_folder(path)
+            migrate(self.histories)
+            self.news.add(CLASS, [f"This folder was brought up to date. {BACKUP} has it as it was"])
+        self.know_holders()
 
     @property
     def histories(self) -> list[History]:
@@ -51,11 +66,16 @@ class Folder:
         """Every version."""
         return [record for history in self.histories for record in history.arrivals]
 
+    @property
+    def roster_was_edited(self) -> bool:
+        """Whether ``roster.csv`` has been saved since this run read it."""
+        return not holds(self._roster, self._roster_as_read)
+
     def history(self, student: str, assignment: str) -> History:
         """One student's history, which may be empty."""
         key = identity(student), assignment
         if key not in self._histories:
-            self._histories[key] = History(self.path / "records", student, assignment, None)
+            self._histories[key] = History(self.catalogue, student, assignment, None)
         return self._histories[key]
 
     def marks(self) -> Marks:
@@ -69,38 +89,30 @@ class Folder:
         marks.check(self.points)
         return marks
 
-    def save(self, *histories: History) -> None:
-        """Store some histories."""
-        commit(self.path, {p: data for h in histories for p, data in h.changes().items()})
+    def save(self, *histories: History, first: Changes = (), last: Changes = ()) -> None:
+        """Store some histories and the news in one step, with any other files."""
+        changes = (history.changes() for history in histories)
+        commit(self.path, chain(first, *changes, self.news.changes(), last))
+        for history in histories:
+            history.reload()
 
-    def save_people(self) -> None:
-        """Store the people, and show them in ``roster.csv``. Earlier copies are kept."""
-        files = {self._students: self.people.as_bytes()}
+    def own_roster(self) -> Roster | None:
+        """Read ``roster.csv``."""
+        return read_roster(self._roster) if self._roster.exists() else None
+
+    def roster_changes(self) -> Changes:
+        """``roster.csv`` as it should now be, unless that would overwrite an edit."""
+        if self.roster_was_edited:
+            raise CourseworkError(
+                f"{self._roster} was saved by another program just now: try again"
+            )
         if self.people.has_roster:
-            files = {self.path / "roster.csv": roster_bytes(self.people)} | files
-        for path, data in files.items():
-            if path.exists() and not holds(path, data):
-                back_up(path, self.path / "backups")
-        commit(self.path, files)
+            self._roster_as_read = roster_bytes(self.people)
+            yield from self._backed_up(self._roster, self._roster_as_read)
 
-    def update(self, roster: Roster | None, batch: Collection[HandIn]) -> None:
-        """Take in what the instructor has changed since the last run, and a new roster."""
-        is_old = bool(self.histories) and not self._students.exists()
-        if is_old:
-            back_up_folder(self.path)
-            migrate(self.histories)
-            self.news.append(f"This folder was brought up to date. {BACKUP} has it as it was")
-        self._know_holders()
-        if (self.path / "roster.csv").exists():
-            self._enrol(read_roster(self.path / "roster.csv"), is_old)
-        if roster:
-            self._enrol(roster, is_old)
-        marks = self.marks()  # Any mistake in them is found now, and not after an hour.
-        if is_old:
-            self.save(*self.histories)
-        self.save_people()
-        self._transfer(transfers(self.people, self.histories, batch), marks)
-        self._know_holders()
+    def people_changes(self) -> Changes:
+        """The file of students as it should now be. Its earlier contents are backed up."""
+        return self._backed_up(self._students, self.people.as_bytes())
 
     def drop_misfiled(self, owned: Mapping[tuple[str, str], list[HandIn]]) -> None:
         """Remove a record that holds no work, once all its files have gone to other students."""
@@ -111,9 +123,9 @@ class Folder:
                 if len(files) > 1 and graded.issuperset(files):
                     history.record = None
                     self.save(history)
-        self._know_holders()
+        self.know_holders()
 
-    def _know_holders(self) -> None:
+    def know_holders(self) -> None:
         """Someone who is on no roster is a student for as long as they have a record."""
         holders = {self.people.get(record.student) for record in self.records}
         self.people.all = [p for p in self.people if p.status != "unlisted" or p in holders]
@@ -122,63 +134,25 @@ class Folder:
             if self.people.get(record.student) is None:
                 self.people.add(Person("", record.owner.name or record.student), record.student)
 
-    def _enrol(self, roster: Roster, is_old: bool) -> None:
-        before = set(self.people)
-        self.news += enrol(self.people, roster)
-        stored = {history.student for history in self.histories}
-        new = {person for person in set(self.people) - before if person.key not in stored}
-        adopt(self.people, self.histories, new, always=is_old)
-
     def _key_for_marks(self, name: str) -> str:
         """Marks stay with work that has yet to be transferred."""
         person = self.people.find(name)
-        has_work = any(key[0] == identity(name) and h.record for key, h in self._histories.items())
+        histories = (self._histories.get((identity(name), each)) for each in self.points)
+        has_work = any(history and history.record for history in histories)
         return name if has_work or person is None else person.key
 
-    def _transfer(self, moves: list[Transfer], marks: Marks) -> None:
-        """Move work and its marks, all in one step."""
-        counted = {move.source: move.source.current for move in moves}
-        for move in moves:
-            holder = self.people.get(move.source.student)
-            if holder is None or holder.status == "unlisted" or holder.key != move.source.student:
-                self.renamed[move.source.student] = move.heirs[0]
-        marks.hand_over(
-            [
-                (move.source.student, move.source.assignment, move.heirs)
-                for move in moves
-                if any(record is counted[move.source] for record in move.records)
-            ],
-            leaving=self.renamed,
-        )
-        changed = set(counted)
-        for move in moves:
-            if move.source.student not in move.heirs:
-                move.source.give_up([r.version for r in move.records], marks.code_score)
-        for move in moves:
-            for heir in (heir for heir in move.heirs if heir != move.source.student):
-                history = self.history(heir, move.source.assignment)
-                history.take(move.records, counted[move.source], marks.code_score)
-                changed.add(history)
-            self.news.append(
-                f"{move.source.student}, {move.source.assignment} ({move.records[-1].file}): "
-                f"now the work of {' and '.join(move.heirs)}"
-            )
-        files = {path: data for history in changed for path, data in history.changes().items()}
-        if moves or marks.path.exists():
-            commit(self.path, marks.changes() | files)
+    def _backed_up(self, path: Path, data: bytes) -> Changes:
+        if path.exists() and not holds(path, data):
+            back_up(path, self.path / "backups")
+        yield path, data
 
 
 @contextmanager
-def opened(
-    path: Path,
-    points: Mapping[str, float] | None = None,
-    roster: Roster | None = None,
-    batch: Collection[HandIn] = (),
-) -> Iterator[Folder]:
-    """Lock a folder and bring it up to date, before the files in `batch` are graded."""
-    with locked(path):
+def opened(path: Path, points: Mapping[str, float] | None = None) -> Iterator[Folder]:
+    """Lock a folder and read it."""
+    with locked(path) as warnings:
         folder = Folder(path, points or {})
-        folder.update(roster, batch)
+        folder.news.add(THIS_RUN, warnings)
         yield folder
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path, PurePath
 
 from kicklib._support.threads import cores
@@ -13,13 +14,17 @@ from . import MEMORY
 from ._support.files import CourseworkError
 from .folder import Folder, opened
 from .handouts.assignments import Assignment
+from .handouts.release import named
 from .intake.handins import HandIn, collect
 from .intake.paths import named_assignment
-from .reports.report import publish
+from .reports.report import Intake, publish
 from .running.cases import Case
+from .store.boxes import downloads
 from .store.versions import describe
-from .students.owners import Owners
+from .students.owners import admit, owners_of, roster_line
+from .students.register import Register
 from .students.roster import read_roster
+from .updating import note_lateness, update
 
 _HOW_TO_CHOOSE = 'python -m coursework choose "name" hw1 1'
 
@@ -32,22 +37,32 @@ def grade(
     progress: Callable[[str], None] = print,
     *,
     roster: Path | None = None,
+    box: str = "",
     memory: int = MEMORY,
     jobs: int | None = None,
     how_to_choose: str = _HOW_TO_CHOOSE,
 ) -> str:
-    """Grade the hand-ins, add them to what `output` already holds, and return the report."""
+    """Grade the hand-ins, add them to what `output` already holds, and return the report.
+
+    `box` names the assignments that the download's box is for, if that is not to be inferred.
+    """
     _check_folders(submissions, output)
+    stated = tuple(named(box, assignments))
     class_list = read_roster(roster) if roster else None
-    handins, left_out = collect(submissions, assignments)
+    batch = collect(submissions, assignments)
     points = {name: assignment.points for name, assignment in assignments.items()}
-    with opened(output, points, class_list, handins) as folder:
+    with opened(output, points) as folder:
+        boxes = downloads(batch.handins, folder.arrivals, stated)
+        handins = [handin for download in boxes for handin in download.handins]
+        score = update(folder, class_list, handins).code_score
+        for download in boxes:
+            folder.attachments.take_in(download, batch.sent)
+        folder.save(first=folder.attachments.changes())
         owned, unclear = _assign(folder, handins)
         cases = [
             Case(files, assignments[name], folder.history(student, name), timeout, memory)
             for (student, name), files in owned.items()
         ]
-        score = folder.marks().code_score
         with closing(_run_all(cases, jobs or cores())) as finished:
             for number, case in enumerate(finished, 1):
                 case.settle(is_lone_file=len(handins) == 1, score=score)
@@ -56,7 +71,9 @@ def grade(
                     f"[{number}/{len(cases)}] {case.history.student}, {case.history.assignment}"
                 )
         folder.drop_misfiled(owned)
-        return publish(folder, how_to_choose, unclear + left_out)
+        note_lateness(folder)
+        intake = Intake(boxes, unclear + batch.left_out, batch.harmless)
+        return publish(folder, how_to_choose, intake)
 
 
 def choose(
@@ -70,6 +87,8 @@ def choose(
     if not (output / "records").is_dir():
         raise CourseworkError(f"{output} holds no grades: grade the hand-ins first")
     with opened(output) as folder:
+        score = update(folder, None).code_score
+        note_lateness(folder)
         person = folder.people.find(student)
         name = named_assignment(PurePath(assignment), folder.points) or assignment
         history = folder.history(person.key, name) if person else None
@@ -77,13 +96,12 @@ def choose(
             raise CourseworkError(
                 f"{output} has no {assignment} by {student}; use the names in its gradebook.csv"
             )
-        score = folder.marks().code_score
         if version is None:
             listing = [
                 describe(record, score) + (", which counts" if record is history.current else "")
                 for _, record in sorted(history.versions.items())
             ]
-            if folder.news:  # The roster had been edited, so the outputs must follow.
+            if folder.news.waiting:  # The roster had been edited, so the outputs must follow.
                 listing.insert(0, publish(folder, how_to_choose))
             return "\n".join(listing) or "No version of this hand-in could be graded."
         history.choose(version, score)
@@ -95,15 +113,21 @@ def _assign(
     folder: Folder, handins: list[HandIn]
 ) -> tuple[dict[tuple[str, str], list[HandIn]], list[str]]:
     """Sort the files by student and assignment. Return also a sentence on each unclear one."""
-    owners = Owners(folder.people, folder.arrivals, handins)
-    owned, unclear = defaultdict(list), []
+    people, owned, unclear = folder.people, defaultdict(list), []
+    register = Register(people, folder.arrivals, handins)
     # Unclear paths come last, because the clear ones may introduce their students.
     for handin in sorted(handins, key=lambda handin: not handin.owner.name):
-        people = owners.assign(handin)
-        for key in sorted(person.key for person in people):
-            owned[key, handin.assignment].append(handin)
-        if not people:
-            advice = owners.roster_line(handin)
+        reasons = {owner: copy.reason for owner, copy in register.copies(handin).items()}
+        if not reasons:  # A file that has come before keeps the owners that it was given then.
+            decision = owners_of(handin, people, register)
+            owners = decision.owners or admit(handin, people, register)
+            reasons = dict.fromkeys(owners, decision.reason)
+        for owner in sorted(reasons, key=lambda owner: owner.key):
+            file = replace(handin, reason=reasons[owner])
+            register.add(file, owner)
+            owned[owner.key, file.assignment].append(file)
+        if not reasons:
+            advice = roster_line(handin, people, register)
             unclear.append(f"{handin.file}: unclear whose file this is, so not graded. {advice}")
     return owned, unclear
 

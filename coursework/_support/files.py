@@ -2,7 +2,10 @@
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 FORMAT = 1
 """Version of everything stored: handouts, records, students and the tables."""
@@ -46,19 +49,64 @@ def write_if_changed(path: Path, data: bytes) -> bool:
     """Replace a file in one step, unless it already holds `data`. Return whether it changed."""
     if holds(path, data):
         return False
-    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as file:
+        file.write(data)
+    return True
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write a file that takes the place of `path` in one step, once it is complete."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        draft.write_bytes(data)
+        with writing(draft) as file:
+            yield file
         put_in_place(draft, path)
     finally:
         draft.unlink(missing_ok=True)
-    return True
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """Write a file, and wait until it is on the disk, where a power cut cannot undo it."""
+    new_folders = [folder for folder in path.parents if not folder.exists()]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+    for folder in new_folders:
+        sync_folder(folder.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Wait until the list of a folder's files is on the disk. Windows has no way to ask that."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def holds(path: Path, data: bytes | None) -> bool:
     """Return whether a file has these contents. None stands for no file."""
-    return (path.read_bytes() if path.is_file() else None) == data
+    return contents(path) == data
+
+
+def contents(path: Path) -> bytes | None:
+    """Read a file, if there is one."""
+    return path.read_bytes() if path.is_file() else None
+
+
+def ends_with(path: Path, ending: bytes) -> bool:
+    """Return whether a file has this ending, without reading the rest."""
+    try:
+        with path.open("rb") as file:
+            file.seek(-len(ending), os.SEEK_END)
+            return file.read() == ending
+    except OSError:  # It is missing, or shorter.
+        return False
 
 
 def put_in_place(draft: Path, path: Path) -> None:
@@ -69,6 +117,7 @@ def put_in_place(draft: Path, path: Path) -> None:
         raise CourseworkError(
             f"cannot write {path}: if a spreadsheet has it open, close it and run again"
         ) from error
+    sync_folder(path.parent)
 
 
 def back_up(path: Path, folder: Path | None = None) -> Path:

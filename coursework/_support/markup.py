@@ -15,6 +15,8 @@ from nbconvert.filters.ansi import strip_ansi
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath, import_plugin
 from nbformat import NotebookNode
 
+from .formulas import formula
+
 _KINDS = ["image/png", "image/jpeg", "image/gif", "image/webp", "image/bmp", "image/svg+xml"]
 _DATA = r"data:[\w/+.-]+;base64,[A-Za-z0-9+/=]*"
 _PICTURE = re.compile(
@@ -35,9 +37,18 @@ class _Renderer(IPythonRenderer):
         """Keep whatever follows an opening fence, unless it only says that this is Python."""
         return as_typed(code if info in (None, "", "python") else f"{info}\n{code}")
 
+    def inline_math(self, body: str) -> str:
+        return formula(super().inline_math(body))
+
+    def block_math(self, body: str) -> str:
+        return formula(super().block_math(body))
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return formula(super().latex_environment(name, body))
+
 
 def text_as_html(text: str, attachments: Mapping[str, Any] | None = None) -> str:
-    """Render Markdown, with its pictures in place and its math left for MathJax."""
+    """Render Markdown, with its pictures in place and its formulas marked, but still in TeX."""
     text = text.replace(_PICTURE_HERE, "")
     pictures = (_picture(match, attachments or {}) for match in _PICTURE.finditer(text))
     shielded = _PICTURE.sub(_PICTURE_HERE, text)

@@ -4,6 +4,11 @@ import functools
 import hashlib
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Generic, TypeVar
+
+Item = TypeVar("Item")
 
 
 @functools.cache
@@ -27,6 +32,25 @@ def is_same_name(one: str, other: str) -> bool:
     return squashed(one) in spellings(other) or squashed(other) in spellings(one)
 
 
+class NameIndex(Generic[Item]):
+    """Find things by a name in any order, case and punctuation, without trying each in turn."""
+
+    def __init__(self, named: Iterable[tuple[str, Item]] = ()) -> None:
+        self._by_letters: dict[str, list[tuple[str, Item]]] = defaultdict(list)
+        for name, item in named:
+            self.add(name, item)
+
+    def add(self, name: str, item: Item) -> None:
+        """File something under a name."""
+        for letters in spellings(name):
+            self._by_letters[letters].append((name, item))
+
+    def find(self, name: str) -> list[Item]:
+        """Return what is filed under the same name."""
+        near = (pair for letters in sorted(spellings(name)) for pair in self._by_letters[letters])
+        return list(dict.fromkeys(item for other, item in near if is_same_name(name, other)))
+
+
 @functools.cache
 def identity(student: str) -> str:
     """Reduce a name to what survives another file system or a spreadsheet.
@@ -37,6 +61,7 @@ def identity(student: str) -> str:
     return name.lstrip("0") if name.isdigit() else name
 
 
+@functools.cache
 def folder_name(student: str) -> str:
     """Return a name for a student's folder that is valid on every system and theirs alone."""
     safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]|^\.|[. ]$', "_", student[:60])

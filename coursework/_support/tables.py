@@ -44,7 +44,7 @@ def parse_table(
     for number, line in enumerate(lines):
         for delimiter in ",;\t|":
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-            columns = [_column(cell, headings) for cell in cells]
+            columns = [column_name(cell, headings) for cell in cells]
             if set(required) <= set(columns):
                 preamble = list(csv.reader(lines[:number], delimiter=delimiter))
                 table = Table(_distinct(cells, columns, known), [], [], delimiter, preamble)
@@ -72,7 +72,8 @@ def as_cells(values: Mapping[str, object]) -> dict[str, str]:
     }
 
 
-def _column(heading: str, known: Mapping[str, str]) -> str:
+def column_name(heading: str, known: Mapping[str, str]) -> str:
+    """Return the name of the column that a heading stands for, or else the heading."""
     unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", heading))
     name = "_".join(re.findall(r"[^\W_]+", unaccented.lower()))
     return known.get(name, heading.strip())

@@ -2,7 +2,6 @@
 
 import copy
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from nbgrader.nbgraderformat import SCHEMA_VERSION, MetadataValidator, Validatio
 
 from booktools.install_note import INSTALL_NOTE, with_note
 
-from .._support.files import FORMAT, CourseworkError, read_text, write_if_changed
+from .._support.files import FORMAT, CourseworkError, read_text
 
 MASTERS = Path(__file__).parents[1] / "masters"
 
@@ -23,9 +22,10 @@ _MARKER = re.compile(r"^[#= \t]*(BEGIN|END)[ _]+(SOLUTION|HIDDEN|MARK SCHEME).*$
 
 @dataclass(frozen=True)
 class Assignment:
-    """One assignment, without its solutions. The two notebooks match cell for cell."""
+    """One assignment. Its three notebooks match cell for cell, and only `master` has solutions."""
 
     name: str
+    master: NotebookNode
     handout: NotebookNode
     with_hidden_tests: NotebookNode
 
@@ -34,6 +34,17 @@ class Assignment:
         """The points on offer, for code and written answers together."""
         graded = filter(utils.is_grade, self.handout.cells)
         return sum(cell.metadata.nbgrader.points for cell in graded)
+
+    def solved(self) -> NotebookNode:
+        """Return the handout, filled in with the master's solutions and model answers."""
+        notebook = copy.deepcopy(self.handout)
+        for cell, answer in zip(notebook.cells, self.master.cells, strict=True):
+            if utils.is_solution(cell):
+                lines = answer.source.splitlines()
+                cell.source = "\n".join(line for line in lines if not _MARKER.match(line))
+                if "attachments" in answer:
+                    cell.attachments = answer.attachments
+        return notebook
 
 
 def load_assignments(masters: Path = MASTERS) -> dict[str, Assignment]:
@@ -45,18 +56,6 @@ def load_assignments(masters: Path = MASTERS) -> dict[str, Assignment]:
         except (CourseworkError, RuntimeError, ValidationError, ValueError) as error:
             raise CourseworkError(f"the master {path} cannot be used: {error}") from error
     return assignments
-
-
-def write_handouts(assignments: Iterable[Assignment], output: Path) -> list[Path]:
-    """Write the student notebooks into a folder, and return those that changed."""
-    changed = []
-    for assignment in assignments:
-        path = output / f"{assignment.name}.ipynb"
-        if path.is_file() and b"BEGIN SOLUTION" in path.read_bytes():
-            raise CourseworkError(f"{path} is a master: choose another output folder")
-        if write_if_changed(path, (nbformat.writes(assignment.handout) + "\n").encode()):
-            changed.append(path)
-    return changed
 
 
 def processed(notebook: NotebookNode, *steps: type) -> NotebookNode:
@@ -77,8 +76,6 @@ def _from_master(name: str, master: NotebookNode) -> Assignment:
     for number, cell in enumerate(master.cells, 1):
         _check_markers(cell, number)
         cell.metadata = nbformat.from_dict({"nbgrader": _role(cell, number)})
-        if utils.is_solution(cell):
-            cell.pop("attachments", None)
     MetadataValidator().validate_nb(master)
     with_hidden_tests = processed(
         master,
@@ -87,10 +84,14 @@ def _from_master(name: str, master: NotebookNode) -> Assignment:
         preprocessors.ClearOutput,
         preprocessors.ComputeChecksums,
     )
+    for cell in filter(utils.is_solution, with_hidden_tests.cells):
+        cell.pop("attachments", None)
     handout = processed(
         with_hidden_tests, preprocessors.ClearHiddenTests, preprocessors.ComputeChecksums
     )
-    return Assignment(name, handout, with_hidden_tests)
+    # By this list, grading tells a cell that a student deleted from one that was added later.
+    handout.metadata.coursework.cells = [cell.metadata.nbgrader.grade_id for cell in handout.cells]
+    return Assignment(name, master, handout, with_hidden_tests)
 
 
 def _role(cell: NotebookNode, number: int) -> dict[str, object]:

@@ -12,7 +12,7 @@ _STAMP = ".handouts.sha256"
 
 
 def is_fresh(output: Path) -> bool:
-    """Return whether no master, handout or module has changed since `mark_fresh`."""
+    """Return whether no master, handout, module or setting has changed since `mark_fresh`."""
     stamp = output / _STAMP
     return stamp.is_file() and stamp.read_bytes() == _digest(output)
 
@@ -24,7 +24,8 @@ def mark_fresh(output: Path) -> None:
 
 def _digest(output: Path) -> bytes:
     digest = hashlib.sha256(INSTALL_NOTE.encode())
-    for files in (_PACKAGE.rglob("*.py"), _PACKAGE.glob("masters/*.ipynb"), output.glob("*.ipynb")):
+    inputs = (_PACKAGE.glob(pattern) for pattern in ("**/*.py", "masters/*.ipynb", "released.txt"))
+    for files in (*inputs, output.glob("*.ipynb")):
         for path in sorted(files):
             digest.update(bytes(Path(path.name)) + path.read_bytes())
     return digest.hexdigest().encode()

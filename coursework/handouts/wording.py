@@ -17,6 +17,7 @@ from .prose import prose_in
 
 # The note under a handout's title names a version of kicklib, and differs in the browser.
 _INSTALL_NOTE = re.compile(r"\A(# .*\n)\n> \*\*.*(\n>.*)*\n?")
+_HEADING = re.compile(r"^## +(.*?)(?: \([\d.]+ points?\))? *$", re.M)
 
 
 def wordings(assignment: str, cell: NotebookNode) -> list[str]:
@@ -28,6 +29,11 @@ def wordings(assignment: str, cell: NotebookNode) -> list[str]:
 def essence(source: str) -> str:
     """Reduce a cell's text to what counts in a comparison: not spacing, nor an install note."""
     return " ".join(_INSTALL_NOTE.sub(r"\1", source).split())
+
+
+def heading(source: str) -> str:
+    """Return the last section heading of a text without its points, or "" if it has none."""
+    return ["", *_HEADING.findall(source)][-1]
 
 
 def given_lines(assignment: str, cells: Iterable[NotebookNode]) -> set[str]:

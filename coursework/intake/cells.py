@@ -5,9 +5,10 @@ import re
 from nbformat import NotebookNode
 from nbgrader import utils
 
-from .. import BROWSER_START
+from booktools.install_note import BROWSER_START
+
 from ..handouts.assignments import Assignment
-from ..handouts.wording import essence, wordings
+from ..handouts.wording import essence, heading, wordings
 from .notebooks import Cell, Work
 
 DELETED = "# This answer cell was deleted."
@@ -49,6 +50,32 @@ def own_text(work: Work, assignment: Assignment) -> tuple[str, ...]:
 
 def was_edited(cell: Cell, released: NotebookNode, assignment: Assignment) -> bool:
     """Compare with the known handouts, and by checksum with the one that the student was given."""
-    if essence(cell.source) in map(essence, wordings(assignment.name, released)):
-        return False
-    return bool(utils.compute_checksum(NotebookNode(released, source=cell.source)) != cell.checksum)
+    known = map(essence, wordings(assignment.name, released))
+    is_known = essence(cell.source) in known
+    return not (is_known or cell.is_untouched or _checksum(released, cell.source) == cell.checksum)
+
+
+def changed_parts(work: Work, assignment: Assignment) -> list[str]:
+    """Name the parts of the assignment that were different in the student's handout."""
+    theirs = dict(zip(positions(work, assignment), work.cells, strict=True))
+    parts, title, has_begun = [], "", False
+    for index, released in enumerate(assignment.handout.cells):
+        name = released.metadata.nbgrader.grade_id
+        # The title and the rules, above the first code or answer, are no part of a task.
+        has_begun = has_begun or released.cell_type == "code" or utils.is_solution(released)
+        if not has_begun:
+            continue
+        if released.cell_type == "markdown":
+            title = heading(released.source) or title
+        if index in theirs:
+            checksums = (_checksum(released, text) for text in wordings(assignment.name, released))
+            differs = theirs[index].checksum not in ("", *checksums)
+        else:
+            differs = bool(work.handed_out) and name not in work.handed_out
+        if differs:
+            parts.append(title or name)
+    return list(dict.fromkeys(parts))
+
+
+def _checksum(released: NotebookNode, source: str) -> str:
+    return str(utils.compute_checksum(NotebookNode(released, source=source)))

@@ -3,11 +3,12 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
 
-from .. import BROWSER_START
+from booktools.install_note import BROWSER_START
+
 from .._support.files import CourseworkError
 from .._support.names import printable
 from ..handouts.assignments import Assignment
@@ -28,7 +29,7 @@ class HandIn:
     """One file for one assignment. Without `work`, the status and notes say why.
 
     Files with the same `digest` hold the same work. `label` names this very file: another with the
-    same path has another label.
+    same path has another label. `reason` says how its owner was found.
     """
 
     assignment: str
@@ -40,45 +41,73 @@ class HandIn:
     digest: str = ""
     owner: Claim = Claim()
     received: str = ""
+    reason: str = ""
+
+    @property
+    def is_stray(self) -> bool:
+        """Whether it came through another assignment's box."""
+        return self.owner.is_stray(self.assignment)
 
 
-def collect(folder: Path, assignments: dict[str, Assignment]) -> tuple[list[HandIn], list[str]]:
-    """Return the hand-ins in a folder or zip, and a sentence on each of the other files."""
+@dataclass
+class Batch:
+    """The files of one run. Each that is no hand-in has a sentence, in `left_out` or `harmless`.
+
+    `sent` has what every path says, whether or not its file could be used.
+    """
+
+    handins: list[HandIn] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    harmless: list[str] = field(default_factory=list)
+    sent: dict[PurePath, Claim] = field(default_factory=dict)
+
+
+def collect(folder: Path, assignments: dict[str, Assignment]) -> Batch:
+    """Read a folder or zip."""
     notebooks: list[tuple[PurePath, HandIn]] = []
     submitters: dict[PurePath, list[Claim]] = {}
-    left_out, others, litter, any_notebook = [], [], [], False
+    batch, paths, litter = Batch(), [], []
     for upload in uploads(folder):
         file = printable(upload.path.as_posix())
+        if upload.is_litter:
+            litter.append(file)
+            continue
+        paths.append(upload.path)
         try:
-            if upload.is_litter:
-                litter.append(file)
-            elif upload.problem:
+            if upload.problem:
                 raise CourseworkError(upload.problem)
             elif upload.path.name == GRADESCOPE_FILE:
                 submitters |= gradescope_claims(upload.path, upload.read())
-                others.append(f"{file}: read for the students' names")
-            elif _NOTEBOOK.search(upload.path.name):
-                any_notebook = True
+                batch.harmless.append(f"{file}: read for the students' names")
+            elif is_notebook(upload.path):
                 notebooks.append((upload.path, _read(upload, file, assignments)))
             elif upload.path.suffix == ".py":
-                left_out.append(f"{file}: only the notebook is run, and it cannot import this")
+                batch.left_out.append(
+                    f"{file}: only the notebook is run, and it cannot import this"
+                )
             else:
-                others.append(f"{file}: not a notebook, so not graded")
+                batch.harmless.append(f"{file}: not a notebook, so not graded")
         except CourseworkError as error:
-            left_out.append(f"{file}: {error}")
-    if not any_notebook:
-        raise CourseworkError("; ".join([f"there is no .ipynb file in {folder}", *left_out[:5]]))
+            batch.left_out.append(f"{file}: {error}")
+    if not any(map(is_notebook, paths)):
+        problems = [f"there is no .ipynb file in {folder}", *batch.left_out[:5]]
+        raise CourseworkError("; ".join(problems))
 
-    by_path = claims((path for path, _ in notebooks), assignments)
+    batch.sent = claims(paths, assignments) | claims((path for path, _ in notebooks), assignments)
     now = datetime.now(UTC).isoformat(timespec="microseconds")
-    handins = [
+    batch.handins = [
         replace(handin, owner=claim, received=now)
         for path, handin in notebooks
-        for claim in _listed(path, submitters) or [by_path[path]]
+        for claim in _listed(path, submitters) or [batch.sent[path]]
     ]
     if litter:
-        others.append(f"hidden and system files: {', '.join(litter)}")
-    return handins, left_out + others
+        batch.harmless.append(f"hidden and system files: {', '.join(litter)}")
+    return batch
+
+
+def is_notebook(path: PurePath) -> bool:
+    """Return whether a file is named like a notebook."""
+    return bool(_NOTEBOOK.search(path.name))
 
 
 def _listed(path: PurePath, submitters: dict[PurePath, list[Claim]]) -> list[Claim]:

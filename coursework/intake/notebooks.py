@@ -6,12 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import nbformat
+from nbgrader import utils
+
 from .._support.files import FORMAT, CourseworkError, check_format, decode
 
 
 @dataclass(frozen=True)
 class Cell:
-    """What grading takes from a student's cell. Outputs, tags and points are never trusted."""
+    """What grading takes from a student's cell. Outputs, tags and points are never trusted.
+
+    `checksum` is that of the cell as it was handed out, and `is_untouched` says that it still fits.
+    """
 
     is_code: bool
     source: str
@@ -19,14 +25,19 @@ class Cell:
     grade_id: str
     checksum: str
     attachments: dict[str, Any]
+    is_untouched: bool = False
 
 
 @dataclass(frozen=True)
 class Work:
-    """A student's cells, and the assignment that the notebook says it is (or "")."""
+    """A student's cells, and the assignment that the notebook says it is (or "").
+
+    `handed_out` has the nbgrader ids of the cells that it came with. Early handouts do not say.
+    """
 
     assignment: str
     cells: tuple[Cell, ...]
+    handed_out: tuple[str, ...] = ()
 
 
 def read_work(file: Path | bytes) -> Work:
@@ -45,7 +56,8 @@ def read_work(file: Path | bytes) -> Work:
         raise CourseworkError("the file is not a Jupyter notebook of version 4: no list of cells")
     stamp = _mapping(notebook, "metadata", "coursework")
     check_format(stamp.get("format", FORMAT), "the notebook")
-    return Work(str(stamp.get("assignment") or ""), tuple(map(_cell, cells)))
+    handed_out = tuple(map(str, stamp["cells"])) if isinstance(stamp.get("cells"), list) else ()
+    return Work(str(stamp.get("assignment") or ""), tuple(map(_cell, cells)), handed_out)
 
 
 def _cell(cell: dict[str, Any]) -> Cell:
@@ -64,7 +76,16 @@ def _cell(cell: dict[str, Any]) -> Cell:
             name: {kind: _text(data) for kind, data in _mapping(attachments, name).items()}
             for name in attachments
         },
+        is_untouched=_fits_checksum(kind, _text(cell.get("source")), nbgrader),
     )
+
+
+def _fits_checksum(kind: str, source: str, nbgrader: dict[str, Any]) -> bool:
+    cell = {"cell_type": kind, "source": source, "metadata": {"nbgrader": nbgrader}}
+    try:
+        return bool(nbgrader["checksum"] == utils.compute_checksum(nbformat.from_dict(cell)))
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):  # It is not ours.
+        return False
 
 
 def _text(lines: object) -> str:

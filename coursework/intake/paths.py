@@ -1,5 +1,6 @@
 """Read from a hand-in's path what it says of its owner. `students` decides who that is."""
 
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -30,7 +31,7 @@ def claims(paths: Iterable[PurePath], assignments: Iterable[str]) -> dict[PurePa
 
     A folder is nobody's if the files in it bear the names of several others.
     """
-    title = _title_pattern(assignments)
+    title = _title_pattern(*assignments)
     found = {path: _claim(path, title) for path in paths}
     named = defaultdict(set)
     for path, claim in found.items():
@@ -45,11 +46,12 @@ def claims(paths: Iterable[PurePath], assignments: Iterable[str]) -> dict[PurePa
 
 def named_assignment(path: PurePath, assignments: Iterable[str]) -> str | None:
     """Return the one assignment that a path mentions, if there is exactly one."""
-    found = [name for name in assignments if _title_pattern([name]).search(str(path))]
+    found = [name for name in assignments if _title_pattern(name).search(str(path))]
     return found[0] if len(found) == 1 else None
 
 
-def _title_pattern(assignments: Iterable[str]) -> re.Pattern[str]:
+@functools.cache
+def _title_pattern(*assignments: str) -> re.Pattern[str]:
     """Match ``hw1-model`` or its first word ``hw1``, however they are spaced."""
     titles = []
     for name in assignments:
@@ -70,7 +72,8 @@ def _claim(path: PurePath, title: re.Pattern[str]) -> Claim:
         is_file = number == len(parts) or part.lower().endswith(".zip")
         text = _stem(part) if is_file else part
         if claim := system_claim(text, title, in_named_folder=bool(folders or name)):
-            return replace(claim, upload="") if part.lower().endswith(".zip") else claim
+            download = filter(None, [*parts[: number - 1], claim.download])
+            return replace(claim, download="/".join(download))
         sides = [side for side in title.split(text) if not _NAMELESS.fullmatch(side)]
         sides = [_PADDING.sub("", side) for side in sides]
         if is_file:

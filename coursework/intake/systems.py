@@ -15,6 +15,7 @@ import yaml
 from .._support.files import CourseworkError, decode
 
 GRADESCOPE_FILE = "submission_metadata.yml"
+ON_TIME = "on time"
 
 _MOODLE = re.compile(r"(?P<name>.+?)(_(?P<number>\d+))?_assignsubmission_.*")
 _BLACKBOARD = re.compile(r"(?P<front>.+?_.+?)_(?P<word>[^\d_]+)_(?P<time>\d{4}(-\d\d){5}).*")
@@ -31,8 +32,11 @@ class Claim:
     """What a file's path says of its owner.
 
     `name` is "" if the layout leaves it unclear. `number` is the course system's for the student,
-    and `time` its stamp on the attempt. `hints` are other words that a roster may know. `upload`
-    is Canvas's number for the notebook.
+    and `time` its stamp on the attempt. `hints` are other words that a roster may know. `late` is
+    the system's word on that, such as "2 days late". `upload` is Canvas's number for the file.
+
+    Files with the same `system` and `download` came from one box of the course system. `box` has
+    the assignments that the box is for, once that has been decided.
     """
 
     name: str = ""
@@ -40,8 +44,10 @@ class Claim:
     number: str = ""
     time: str = ""
     hints: tuple[str, ...] = ()
-    is_late: bool = False
+    late: str = ""
     upload: str = ""
+    download: str = ""
+    box: tuple[str, ...] = ()
 
     @property
     def tag(self) -> str:
@@ -53,6 +59,10 @@ class Claim:
     def number_lasts(self) -> bool:
         """Whether the number is known to be the same next week. Moodle's is not."""
         return self.system in ("Canvas", "Gradescope")
+
+    def is_stray(self, assignment: str) -> bool:
+        """Return whether work for an assignment came through the box of another."""
+        return bool(self.box) and assignment not in self.box
 
     @property
     def student(self) -> str:
@@ -80,7 +90,7 @@ def system_claim(part: str, title: re.Pattern[str], in_named_folder: bool) -> Cl
     if re.fullmatch(r"submission_\d{4,}", part):
         return Claim(system="Gradescope")  # The metadata did not say whose it is.
     if match := _CANVAS_ANONYMOUS.fullmatch(part):
-        return Claim(f"anon_{match['number']}", "Canvas", is_late=bool(match["late"]))
+        return Claim(f"anon_{match['number']}", "Canvas", late="late" if match["late"] else "")
     match = _CANVAS.fullmatch(part)
     if not match or title.search(match["name"]):
         return None
@@ -88,8 +98,8 @@ def system_claim(part: str, title: re.Pattern[str], in_named_folder: bool) -> Cl
         return None
     if in_named_folder and len(match["file"]) < 3:  # As likely the student's own "try_1_2_".
         return None
-    is_late = bool(match["late"])
-    return Claim(match["name"], "Canvas", match["number"], is_late=is_late, upload=match["file"])
+    late = "late" if match["late"] else ""
+    return Claim(match["name"], "Canvas", match["number"], late=late, upload=match["file"])
 
 
 def gradescope_claims(path: PurePath, data: bytes) -> dict[PurePath, list[Claim]]:
@@ -97,12 +107,13 @@ def gradescope_claims(path: PurePath, data: bytes) -> dict[PurePath, list[Claim]
     try:
         # BaseLoader builds no objects, and leaves an id such as 0042 as text.
         entries = yaml.load(decode(data), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-        return {path.parent / name: list(_submitters(entry)) for name, entry in entries.items()}
+        download = "/".join(path.parent.parts)
+        return {path.parent / name: list(_submitters(e, download)) for name, e in entries.items()}
     except (yaml.YAMLError, AttributeError, TypeError, RecursionError) as error:
         raise CourseworkError("not the metadata of a Gradescope export") from error
 
 
-def _submitters(entry: dict) -> Iterator[Claim]:
+def _submitters(entry: dict, download: str) -> Iterator[Claim]:
     stamp = re.sub(r"\.\d+", "", entry.get(":created_at", ""))
     time = _time(stamp, "%Y-%m-%d %H:%M:%S %z")
     for submitter in entry.get(":submitters", []):
@@ -110,7 +121,7 @@ def _submitters(entry: dict) -> Iterator[Claim]:
             submitter.get(f":{key}", "").strip() for key in ("name", "sid", "email")
         )
         ids = tuple(filter(None, (sid, email)))
-        yield Claim(name or email, "Gradescope", email or sid, time, ids)
+        yield Claim(name or email, "Gradescope", email or sid, time, ids, download=download)
 
 
 def _blackboard(front: str, time: str, title: re.Pattern[str]) -> Claim:
@@ -123,7 +134,8 @@ def _blackboard(front: str, time: str, title: re.Pattern[str]) -> Claim:
         name = endings[-1]
     else:
         name = ""
-    return Claim(name, "Blackboard", time=time, hints=endings)
+    download = front.removesuffix(f"_{name}") if name else words[0]  # The title names the box.
+    return Claim(name, "Blackboard", time=time, hints=endings, download=download)
 
 
 def _time(text: str, layout: str) -> str:

@@ -41,7 +41,7 @@ class Card:
             box.observe(lambda change, c=column: self._enter(c, change.new.strip()), "value")
         self._say(marks, "")
         rows = [
-            _rendered(answer_as_html(record, question)),
+            _rendered(answer_as_html(record, question, sheet.name(record))),
             widgets.HBox(list(self.boxes.values())),
             widgets.HBox([self.status, self.keep]),
         ]
@@ -115,13 +115,12 @@ class Page:
         for widget in old:
             _close(widget)
         try:
-            marks = self._sheet.marks()
+            marks, records = self._sheet.marks(), self._sheet.questions[key]
+            for record in self._waiting(marks, key) if self.only_waiting.value else records:
+                self.cards.append(Card(self._sheet, marks, record, key[1], self._count))
         except (CourseworkError, OSError) as error:
             self.progress.value = _problem(str(error))
             return
-        records = self._sheet.questions[key]
-        for record in self._waiting(marks, key) if self.only_waiting.value else records:
-            self.cards.append(Card(self._sheet, marks, record, key[1], self._count))
         self._guide.children = [_rendered(self._sheet.guide(*key))]
         self._class.children = [card.widget for card in self.cards]
         self._count()

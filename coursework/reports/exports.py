@@ -2,15 +2,20 @@
 
 They follow Canvas's ``lib/gradebook_importer.rb`` and Moodle's
 ``grade/import/csv/classes/load_data.php``. To both, an empty cell means "remove the grade". So each
-assignment has its own file, which lists only the students who have a score.
+assignment has its own file, which lists only the students who have a score. Canvas also takes
+"EX" for one who is excused, which Moodle would refuse.
 """
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
 from .._support.files import write_if_changed
+from .._support.names import identity
 from .._support.tables import Table, format_table
-from ..students.people import People, Person
+from ..store.marks_file import EXCUSED
+from ..store.records import Reason
+from ..students.people import IDS, People, Person
 from .outcomes import Outcome
 
 # Canvas insists on this order. It finds a student by the first of the ids that it knows.
@@ -25,18 +30,36 @@ def write_exports(
 ) -> list[str]:
     """Write one assignment's files, add them to `written`, and return any warnings."""
     name, warnings = outcomes[0].assignment, []
-    scored = {outcome: _known(outcome, people) for outcome in outcomes if outcome.total is not None}
-    grades = [(person, f"{outcome.total:g}") for outcome, person in scored.items() if person]
-    grades.sort(key=lambda grade: grade[0].name)
+    graded = (outcome for outcome in outcomes if outcome.total is not None or outcome.is_excused)
+    scored = {outcome: _known(outcome, people) for outcome in graded}
     unknown = [outcome.person.key for outcome, person in scored.items() if person is None]
+    uses = Counter(each for person in scored.values() if person for each in _ids(person))
+    doubles = [
+        o for o, person in scored.items() if person and any(uses[i] > 1 for i in _ids(person))
+    ]
+    if doubles:
+        warnings.append(
+            f"{name}: scores left out, as two students have one id. Settle them in roster.csv: "
+            + "; ".join(outcome.person.key for outcome in doubles)
+        )
+        scored |= dict.fromkeys(doubles)
+    grades = [(p, EXCUSED if o.is_excused else f"{o.total:g}") for o, p in scored.items() if p]
+    grades.sort(key=lambda grade: grade[0].name)
     if unknown and (grades or people.has_roster):
         warnings.append(
             f"{name}: scores left out, as their students are not known: {'; '.join(unknown)}"
         )
     if not grades:
         return warnings
+    canvas = _canvas(name, f"{outcomes[0].points:g}", grades)
+    excused = [person.name for person, grade in grades if grade == EXCUSED]
+    grades = [(person, grade) for person, grade in grades if grade != EXCUSED]
     moodle = _moodle(name, grades)
-    tables = {"canvas": _canvas(name, f"{outcomes[0].points:g}", grades), "moodle": moodle}
+    if excused and moodle.rows:
+        warnings.append(
+            f"moodle-{name}.csv cannot excuse, so do that in Moodle: {'; '.join(excused)}"
+        )
+    tables = {"canvas": canvas, "moodle": moodle}
     for system, table in tables.items():
         if table.rows:
             written.add(path := folder / f"{system}-{name}.csv")
@@ -53,15 +76,21 @@ def write_exports(
 def _known(outcome: Outcome, people: People) -> Person | None:
     """Return the student as the files name them, if a roster or Canvas has said who they are."""
     person = outcome.person
-    if len(people.bearing(person.name)) > 1 and (person.status == "left" or not person.handle):
+    if len(people.with_own_name(person.name)) > 1 and (
+        person.status == "left" or not person.handle
+    ):
         return None  # One who left may be their namesake, under an id that has been corrected.
     # Failing an id, Canvas would take the first student who has the plain name.
     person = replace(person, name=people.label(person))
-    for claim in (record.owner for record in outcome.history.arrivals):
-        is_groups = len(people.given(claim.tag) | people.given(claim.name)) > 1
-        if claim.system == "Canvas" and not is_groups:  # A group's file has one member's id.
+    for claim in (r.owner for r in outcome.history.arrivals if r.reason != Reason.THIS_FILE):
+        members = people.with_other_name(claim.tag) | people.with_other_name(claim.name)
+        if claim.system == "Canvas" and len(members) < 2:  # A group's file has one member's id.
             person.canvas_id = person.canvas_id or claim.number
     return person if person.status != "unlisted" or person.canvas_id else None
+
+
+def _ids(person: Person) -> list[tuple[str, str]]:
+    return [(kind, identity(value)) for kind in IDS if (value := getattr(person, kind))]
 
 
 def _canvas(assignment: str, out_of: str, grades: Grades) -> Table:

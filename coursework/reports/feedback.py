@@ -4,7 +4,6 @@ import functools
 import hashlib
 import json
 from collections.abc import Iterator
-from importlib import metadata
 from pathlib import Path
 
 import jinja2
@@ -16,11 +15,11 @@ from nbgrader.preprocessors import ClearHiddenTests
 from pygments.formatters import HtmlFormatter  # type: ignore[import-untyped]
 from pygments.lexers import PythonLexer  # type: ignore[import-untyped]
 
-from .._support import markup
-from .._support.files import write_if_changed
+from .._support import formulas, markup
+from .._support.files import ends_with, write_if_changed
 from .._support.markup import outputs_as_html, text_as_html
 from .._support.names import folder_name
-from ..store.answers import heading
+from ..handouts.wording import heading
 from ..store.marks import Score
 from .outcomes import Outcome
 
@@ -36,8 +35,8 @@ def page_path(outcome: Outcome, output: Path) -> Path:
     return output / "feedback" / folder_name(outcome.person.key) / f"{outcome.assignment}.html"
 
 
-def write_feedback(outcome: Outcome, output: Path) -> None:
-    """Write the page, unless the one from an earlier run already says the same."""
+def write_feedback(outcome: Outcome, output: Path) -> bytes:
+    """Write the page, unless an earlier one says the same. Return a digest of what it says."""
     path, record, person = page_path(outcome, output), outcome.record, outcome.person
     facts = {
         "student": person.key if person.status == "unlisted" else person.name,
@@ -49,28 +48,23 @@ def write_feedback(outcome: Outcome, output: Path) -> None:
         "adjustments": outcome.adjustments,
         "unmarked": sum(score.question.points for score in outcome.unmarked),
         "notes": outcome.notes,
+        "excusal": outcome.excusal,
     }
-    cells = record.notebook.cells if record else []
-    content = json.dumps([facts, cells, outcome.scores], default=repr, sort_keys=True)
+    content = json.dumps([facts, record and record.summary.digest, outcome.scores], default=repr)
     signature = f"<!-- {hashlib.sha256(content.encode() + _layout()).hexdigest()} -->\n".encode()
-    if path.exists() and path.read_bytes().endswith(signature):
-        return
-    page = _template().render(
-        facts,
-        cells=list(_cells(cells, outcome.scores)),
-        as_html=text_as_html,
-        code_style=_CODE_STYLE,
-        mathjax=_mathjax(),
-    )
-    write_if_changed(path, page.encode(errors="replace") + signature)
+    if not ends_with(path, signature):
+        cells = list(_cells(record.notebook.cells if record else [], outcome.scores))
+        page = _template().render(facts, cells=cells, as_html=text_as_html, code_style=_CODE_STYLE)
+        write_if_changed(path, formulas.typeset(page).encode(errors="replace") + signature)
+    return signature
 
 
 def as_notebook(page: bytes) -> bytes:
     """Put a page into a notebook, as the output of its one cell. Jupyter typesets the math."""
     body = page.decode().rpartition("<body>")[2].partition("</body>")[0]
-    output = nbformat.v4.new_output("display_data", {"text/html": body})
+    output = nbformat.v4.new_output("display_data", {"text/html": formulas.back_to_tex(body)})
     cell = nbformat.v4.new_code_cell("# Your feedback. There is nothing to run.", outputs=[output])
-    return nbformat.writes(nbformat.v4.new_notebook(cells=[cell])).encode()
+    return nbformat.v4.writes(nbformat.v4.new_notebook(cells=[cell])).encode()
 
 
 def _cells(cells: list[NotebookNode], scores: list[Score]) -> Iterator[dict[str, object]]:
@@ -112,13 +106,5 @@ def _template() -> jinja2.Template:
 @functools.cache
 def _layout() -> bytes:
     """Everything that decides how a page looks."""
-    files = [_TEMPLATE, Path(__file__), Path(markup.__file__)]
-    return b"".join(path.read_bytes() for path in sorted(files))
-
-
-@functools.cache
-def _mathjax() -> str:
-    """MathJax in the one-file form that draws its own glyphs, and so loads no fonts."""
-    package = metadata.distribution("sphinx-mathjax-offline")
-    script = package.locate_file("sphinx-mathjax-offline/static/mathjax/tex-svg-full.js")
-    return Path(str(script)).read_text(encoding="utf-8")
+    files = [_TEMPLATE, Path(__file__), Path(markup.__file__), Path(formulas.__file__)]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()

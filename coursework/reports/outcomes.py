@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from .._support.names import identity
 from ..folder import Folder
+from ..intake.systems import ON_TIME
 from ..store.marks import Entry, Marks, Score
 from ..store.records import Record
 from ..store.versions import History
@@ -12,7 +13,10 @@ from ..students.people import Person
 
 @dataclass(eq=False)
 class Outcome:
-    """One student and one assignment. `given` is a paper total, which replaces the scores."""
+    """One student and one assignment. `given` is a paper total, which replaces the scores.
+
+    `excusal` is the instructor's comment, if the student is excused.
+    """
 
     person: Person
     assignment: str
@@ -22,6 +26,7 @@ class Outcome:
     given: Entry | None
     adjustments: list[Entry]
     notes: list[str] = field(default_factory=list)
+    excusal: str | None = None
 
     @property
     def record(self) -> Record | None:
@@ -29,8 +34,15 @@ class Outcome:
         return self.history.record
 
     @property
+    def is_excused(self) -> bool:
+        """Whether the assignment does not count for this student."""
+        return self.excusal is not None
+
+    @property
     def status(self) -> str:
         """The word for the gradebook."""
+        if self.is_excused:
+            return "excused"
         if self.given:
             return "on paper"
         return self.record.status if self.record else "missing"
@@ -38,7 +50,7 @@ class Outcome:
     @property
     def total(self) -> float | None:
         """The grade, which no adjustment takes below zero. None if there is none."""
-        if not (self.given or self.scores):
+        if self.is_excused or not (self.given or self.scores):
             return None
         earned = self.given.value if self.given else sum(s.value or 0 for s in self.scores)
         return max(0.0, round(earned + sum(entry.value for entry in self.adjustments), 6))
@@ -46,24 +58,35 @@ class Outcome:
     @property
     def unmarked(self) -> list[Score]:
         """The written answers that await a mark, and count as zero until then."""
-        return [] if self.given else [score for score in self.scores if score.value is None]
+        if self.given or self.is_excused:
+            return []
+        return [score for score in self.scores if score.value is None]
 
 
 def outcomes(folder: Folder, marks: Marks) -> list[Outcome]:
-    """List everyone for every assignment that anyone has. Those who left are never ``missing``."""
-    people = list(folder.people)
+    """List everyone for every assignment that has been due. Those who left are never ``missing``.
+
+    A stray or an excusal does not show that an assignment has been due.
+    """
+    people = {identity(person.key): person for person in folder.people}
     points = {record.assignment: record.points for record in folder.records}
     for student, assignment, out_of in marks.totals():
-        is_new = all(identity(person.key) != identity(student) for person in people)
-        if is_new and not folder.people.has_roster:
-            people.append(Person(student, student))  # All that they handed in was on paper.
+        if identity(student) not in people and not folder.people.has_roster:
+            people[identity(student)] = Person(student, student)  # All their work was on paper.
         points.setdefault(assignment, out_of)
     found = [
         _outcome(person, folder.history(person.key, name), points[name], marks)
-        for person in sorted(people, key=lambda person: identity(person.key))
+        for _, person in sorted(people.items())
         for name in sorted(points)
     ]
-    return [each for each in found if each.status != "missing" or each.person.status != "left"]
+    due = {
+        o.assignment for o in found if o.total is not None or (o.record and not o.record.is_stray)
+    }
+    return [
+        each
+        for each in found
+        if each.status != "missing" or (each.assignment in due and each.person.status != "left")
+    ]
 
 
 def _outcome(person: Person, history: History, points: float, marks: Marks) -> Outcome:
@@ -73,10 +96,10 @@ def _outcome(person: Person, history: History, points: float, marks: Marks) -> O
     outcome = Outcome(
         person, *about[1:], history, scores, marks.total(*about), marks.adjustments(*about)
     )
+    outcome.excusal = marks.excusal(person.key, history.assignment)
     if record:
-        late = person.late.get(record.owner.number) if record.owner.system == "Moodle" else ""
-        if late or record.owner.is_late:
-            outcome.notes.append(f"{record.owner.system} says that it came {late or 'late'}")
+        if record.owner.late not in ("", ON_TIME) and not record.is_stray:
+            outcome.notes.append(f"{record.owner.system} says that it came {record.owner.late}")
         outcome.notes += [*history.notes(marks.code_score), *record.notes]
     outcome.notes += [
         f"the test {score.question.name} is overruled: it counts {score.value:g}, "

@@ -1,125 +1,172 @@
 """Write everything that follows from the store, and say what needs the instructor's attention."""
 
-import glob
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from .._support.files import write_if_changed
-from .._support.names import identity
-from ..folder import Folder
-from ..store.marks import Marks
-from ..students.owners import Owners
-from .exports import write_exports
-from .feedback import page_path, write_feedback
-from .gradebook import falls, gradebook_row, write_gradebook
+from .._support.tables import Table
+from ..folder import CLASS, THIS_RUN, Folder
+from ..store.boxes import Download
+from ..store.news import News
+from ..students.register import Register
+from .doubts import doubts
+from .files import write_files
+from .gradebook import COLUMNS, differences, gradebook_row, rewritten, term_table
 from .outcomes import Outcome, outcomes
-from .returns import write_returns
+
+_FALLS = "Totals that fell in this run"
+_EDITED = "roster.csv was saved during this run, and is as you left it: run again to have it count"
+
+Sections = dict[str, list[str]]
 
 
-def publish(folder: Folder, how_to_choose: str, left_out: Sequence[str] = ()) -> str:
-    """Write the gradebook, the feedback, the files to import and the report, and return that."""
-    output, marks = folder.path, folder.marks()
+@dataclass(frozen=True)
+class Intake:
+    """What a run was given: the downloads, and a sentence on each file that it did not grade."""
+
+    downloads: Sequence[Download] = ()
+    left_out: Sequence[str] = ()
+    harmless: Sequence[str] = ()
+
+
+def publish(folder: Folder, how_to_choose: str, intake: Intake | None = None) -> str:
+    """Write the tables, the feedback, the files to import and the report, and return that."""
+    intake, news = intake or Intake(), folder.news
+    marks = folder.marks()
     results = outcomes(folder, marks)
     marks.save()
-    folder.save_people()
-    owners = Owners(folder.people, folder.arrivals)
-    rows = [gradebook_row(outcome) for outcome in results]
-    scored = [(o.person.key, o.assignment) for o in results if o.total is not None]
+    folder.save(first=folder.people_changes())
+    folder.catalogue.save()
+    register = Register(folder.people, folder.arrivals)
+    on_grades, on_feedback = write_files(folder, results, register, marks)
+    _write_tables(folder, results)
 
-    def noted(is_graded: bool) -> list[str]:
-        return [
-            "{student}, {assignment} ({file}): {status}: {notes}".format(**row)
-            for row in rows
-            if row["notes"] and (row["status"] in ("graded", "on paper")) == is_graded
-        ]
-
-    last_written = output / "records/gradebook.last"
-    sections = {
-        "Totals that fell in this run": falls(rows, last_written, folder.renamed),
-        "Changes to the class": folder.news,
-        "Who is who": _doubts(folder, owners),
-        "Hand-ins with a problem": noted(is_graded=False),
-        "Graded, with a note": noted(is_graded=True),
-        "Files left out": left_out,
-        "Before you import": _write_files(folder, results, owners, marks),
-        "Marks": folder.warnings
-        + marks.warnings(folder.records, scored)
-        + write_gradebook(rows, output / "gradebook.csv", last_written),
-    }
-    lines = [
-        f"Hand-ins with a score: {len(scored)}",
-        f"Written answers to mark in marks.csv: {sum(len(o.unmarked) for o in results)}",
+    urgent, harmless = doubts(folder, register)
+    at_hand = {handin.assignment for download in intake.downloads for handin in download.handins}
+    for name, lines in on_feedback.items():
+        new_lines = news.only_new(lines)
+        on_grades += lines if name in at_hand else new_lines
+    noted = [outcome for outcome in results if outcome.notes]
+    graded = [o for o in results if o.total is not None or o.is_excused]
+    this_run = [
+        *_boxes(intake.downloads),
+        *news.waiting.get(THIS_RUN, ["No total is new or higher"]),
     ]
-    for title, entries in sections.items():
-        if entries:
-            lines += ["", f"{title}:", *(f"  {entry}" for entry in entries)]
-    if any("version" in row["notes"] for row in rows):
-        lines += ["", f"To have another version count: {how_to_choose}"]
-    report = "\n".join(lines) + "\n"
-    write_if_changed(output / "report.txt", report.encode(errors="replace"))
+    latest = {
+        THIS_RUN: this_run + [_EDITED] * folder.roster_was_edited,
+        _FALLS: news.waiting.get(_FALLS, []),
+        CLASS: news.waiting.get(CLASS, []) + news.only_new(harmless),
+        "Graded, with a note": _notes_to_give(
+            [o for o in noted if not _is_problem(o)], intake, news
+        ),
+        "Files left out": [*intake.left_out, *news.only_new(intake.harmless)],
+    }
+    standing = {
+        "Who is who": urgent,
+        "Hand-ins with a problem": [_note(outcome) for outcome in noted if _is_problem(outcome)],
+        "Handed in nothing": _missing(results),
+        "Before you import": on_grades,
+        "Marks": folder.warnings
+        + marks.warnings(folder.records, [(o.person.key, o.assignment) for o in graded]),
+        "Tasks passed": _pass_rates(results),
+    }
+    counts = (
+        f"Hand-ins with a score: {sum(outcome.total is not None for outcome in results)}\n"
+        f"Written answers to mark in marks.csv: {sum(len(o.unmarked) for o in results)}\n"
+    )
+    report = "\n".join([*_paragraphs(latest), counts, *_paragraphs(standing)])
+    if "version" in report:
+        report += f"\nTo have another version count: {how_to_choose}\n"
+    write_if_changed(folder.path / "report.txt", report.encode(errors="replace"))
+    news.mark_reported()
     return report
 
 
-def _write_files(folder: Folder, results: list[Outcome], owners: Owners, marks: Marks) -> list[str]:
-    """Write the pages and the files to import. Return what to know before importing."""
-    output = folder.path
-    written: set[Path] = set()
-    by_assignment = defaultdict(list)
-    for outcome in (outcome for outcome in results if outcome.status != "missing"):
-        written.add(page_path(outcome, output))
-        write_feedback(outcome, output)
-        is_in_doubt = any(map(owners.is_in_doubt, outcome.history.arrivals))
-        if outcome.person.status == "unlisted" or not is_in_doubt:
-            by_assignment[outcome.assignment].append(outcome)
-    warnings = []
-    for name, group in sorted(by_assignment.items()):
-        warnings += write_exports(group, folder.people, output / "import", written)
-        warnings += write_returns(group, output, written)
-        if flagged := sum(marks.rechecks(outcome.person.key, name) for outcome in group):
-            warnings.append(f"{name}: marks to recheck, which count as they stand: {flagged}")
-    _remove_the_rest(output, folder.points, written)
-    return warnings
+def _write_tables(folder: Folder, results: list[Outcome]) -> None:
+    """Write each table, in one step with the news of how it differs from the last."""
+    rows = [gradebook_row(outcome) for outcome in results]
+    tables = {"gradebook.csv": Table(COLUMNS, rows), "term.csv": term_table(results)}
+    counts, falls = differences(rows, folder.path, folder.renamed)
+    folder.news.add(THIS_RUN, counts)
+    folder.news.add(_FALLS, falls)
+    for name, table in tables.items():
+        changes, warnings = rewritten(table, folder.path / name)
+        folder.news.add(THIS_RUN, warnings)
+        folder.save(first=changes)
 
 
-def _remove_the_rest(output: Path, assignments: Iterable[str], written: set[Path]) -> None:
-    """Remove the pages and files that are out of date, since they would be sent all the same."""
-    kept = {identity(str(path)) for path in written}  # A file system may spell a name its own way.
-    for name in map(glob.escape, assignments):
-        patterns = [f"feedback/*/{name}.html", f"import/*-{name}-feedback.zip"]
-        for pattern in (*patterns, f"import/canvas-{name}.csv", f"import/moodle-{name}.csv"):
-            for path in output.glob(pattern):
-                if identity(str(path)) not in kept:
-                    path.unlink()
-    for pattern in ("records/*/versions", "records/*", "feedback/*"):
-        for path in output.glob(pattern):
-            if path.is_dir() and not any(path.iterdir()):
-                path.rmdir()
-
-
-def _doubts(folder: Folder, owners: Owners) -> list[str]:
-    """Say which work the roster does not account for, and how to put that right."""
-    people, doubts = folder.people, []
-    for history in folder.histories:
-        person, record = people.get(history.student), history.current or history.arrivals[0]
-        assert person is not None
-        about = f"{person.key}, {history.assignment}"
-        is_unsure = owners.has_namesake(record) and not record.owner.number_lasts
-        if person.status == "unlisted" and (people.has_roster or is_unsure):
-            why = "has a namesake" if owners.has_namesake(record) else "is not on the roster"
-            doubts.append(f"{about}: {why}. {owners.roster_line(record, person.key)}")
-        elif unsure := next(filter(owners.is_in_doubt, history.arrivals), None):
-            why = "may be a namesake's work, so it is in no file to import"
-            doubts.append(f"{about}: {why}. {owners.roster_line(unsure)}")
-        elif partners := sorted(other.key for other in owners.holders(record) - {person}):
-            doubts.append(f"{about}: group work, also credited to {' and '.join(partners)}")
-    holders = {people.get(history.student) for history in folder.histories}
-    for person in (person for person in people if person.status == "left" and person in holders):
-        doubt = f"{person.key} is not on the latest roster, and keeps their grades"
-        if namesakes := sorted(p.key for p in people.bearing(person.name) if p.status == "listed"):
-            doubt += (
-                f". If they are {' or '.join(namesakes)}, write {person.key} as that line's key "
-                "in roster.csv"
+def _boxes(downloads: Sequence[Download]) -> list[str]:
+    lines = []
+    for download in downloads:
+        what = f"{download.system}'s download" if download.system else "The folder"
+        where = f" in {download.folder}" if download.folder else ""
+        if download.box:
+            lines.append(
+                f"{what}{where} is the box for {' and '.join(download.box)}, {download.why}"
             )
-        doubts.append(doubt)
-    return doubts
+        strays = {file.file: file.assignment for file in download.handins if file.is_stray}
+        lines += [
+            f"  a stray {name}, which counts only if chosen: {f}" for f, name in strays.items()
+        ]
+        if download.system and download.why != "as stated" and (strays or len(download.box) > 1):
+            lines.append(
+                "  If the box is wrong, state it, as in --box hw1,hw2 (with make: BOX=hw2)"
+            )
+    return lines
+
+
+def _is_problem(outcome: Outcome) -> bool:
+    """Return whether a hand-in awaits the instructor, or lost points other than by its answers."""
+    memory = outcome.history.memory
+    is_tied = memory.is_tied and memory.rivals and not memory.chosen
+    return bool(is_tied) or outcome.status not in ("graded", "on paper", "excused")
+
+
+def _notes_to_give(noted: list[Outcome], intake: Intake, news: News) -> list[str]:
+    """Give a note once. If it may explain a failed test, give it whenever that file is graded."""
+    at_hand = {handin.label for download in intake.downloads for handin in download.handins}
+    new, lines = set(news.only_new(map(_note, noted))), []
+    for outcome in noted:
+        record = outcome.record
+        has_failed = any(s.value == 0 for s in outcome.scores if not s.question.is_written)
+        may_explain = record and record.notes and record.label in at_hand and has_failed
+        if may_explain or _note(outcome) in new:
+            lines.append(_note(outcome))
+    return lines
+
+
+def _note(outcome: Outcome) -> str:
+    about = f"{outcome.person.key}, {outcome.assignment} ({outcome.record and outcome.record.file})"
+    return f"{about}: {outcome.status}: {'; '.join(outcome.notes)}"
+
+
+def _missing(results: list[Outcome]) -> list[str]:
+    names = defaultdict(list)
+    for outcome in (outcome for outcome in results if outcome.status == "missing"):
+        names[outcome.assignment].append(outcome.person.key)
+    return [f"{assignment}: {'; '.join(keys)}" for assignment, keys in sorted(names.items())]
+
+
+def _pass_rates(results: list[Outcome]) -> list[str]:
+    """Count the students whose code got a test's full points, overrules included."""
+    passed: dict[str, dict[str, list[bool]]] = defaultdict(lambda: defaultdict(list))
+    for outcome in (o for o in results if o.total is not None and not o.given):
+        for score in (score for score in outcome.scores if not score.question.is_written):
+            task = score.question.name.removesuffix("_test")
+            passed[outcome.assignment][task].append(score.value == score.question.points)
+    return [
+        f"{assignment}: "
+        + ", ".join(
+            f"{task} {sum(p)} of {len(p)} ({sum(p) / len(p):.0%})" for task, p in tasks.items()
+        )
+        for assignment, tasks in sorted(passed.items())
+    ]
+
+
+def _paragraphs(sections: Sections) -> list[str]:
+    return [
+        f"{title}:\n" + "".join(f"  {line}\n" for line in lines)
+        for title, lines in sections.items()
+        if lines
+    ]

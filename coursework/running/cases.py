@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 
 from ..handouts.assignments import Assignment
 from ..intake.handins import BLANK, HandIn
-from ..store.records import Record
+from ..store.records import Record, Stored
 from ..store.versions import CodeScore, History
 from .execution import lacked_what_is_here, mishaps, run
 from .restore import restore
@@ -31,8 +31,8 @@ class Case:
         self._timeout, self._memory = timeout, memory
         self._limits = f" within {timeout} s and {memory} MB"
 
-        # Of the files that hold the same work, the latest stands for all.
-        files = sorted(files, key=lambda file: file.owner.time, reverse=True)
+        # Of the files that hold the same work, the latest in the right box stands for all.
+        files = sorted(files, key=lambda file: (not file.is_stray, file.owner.time), reverse=True)
         readable = {file.digest: file for file in reversed(files) if file.work}
         self._unreadable = [file for file in files if not file.work]
         has_worked = any(old.digest != BLANK for old in self.history.versions.values())
@@ -65,25 +65,26 @@ class Case:
         """Put the outcome into the history."""
         if self._attempts or self.history.versions:
             self.history.settle(self._attempts, self._remarks, is_lone_file, score)
-        else:
+        elif not (self.history.record and self._unreadable[0].is_stray):
             file = self._unreadable[0]
             others = [remark for remark in self._remarks if f" {file.file}: " not in remark]
             self.history.record = self._record(file, nbformat.v4.new_notebook(), others)
+        self._attempts = []  # The notebooks and their plots need not stay in memory.
 
     def _prepared(self, file: HandIn) -> Record:
         """Return the earlier outcome if a run would only repeat it, or else one with no status."""
         assert file.work is not None
         notebook, repairs = restore(file.work, self._assignment)
-        inputs = nbformat.writes(notebook) + metadata.version("kicklib")
+        inputs = nbformat.v4.writes(notebook) + metadata.version("kicklib")
         fingerprint = hashlib.sha256(inputs.encode()).hexdigest()
         for _, earlier in sorted(self.history.versions.items(), reverse=True):
             wanted = fingerprint if earlier.status == "graded" else fingerprint + self._limits
-            if earlier.fingerprint == wanted and not lacked_what_is_here(earlier.notebook):
-                record = self._record(file, earlier.notebook, repairs + mishaps(earlier.notebook))
+            if earlier.fingerprint == wanted and not lacked_what_is_here(ran := earlier.notebook):
+                record = self._record(file, earlier.source, repairs + mishaps(ran))
                 return replace(record, status=earlier.status, fingerprint=wanted)
         return replace(self._record(file, notebook, repairs), status="", fingerprint=fingerprint)
 
-    def _record(self, file: HandIn, notebook: NotebookNode, notes: list[str]) -> Record:
+    def _record(self, file: HandIn, source: NotebookNode | Stored, notes: list[str]) -> Record:
         return Record(
             student=self.history.student,
             assignment=file.assignment,
@@ -92,11 +93,12 @@ class Case:
             status=file.status,
             notes=[*file.notes, *notes],
             fingerprint="",
-            notebook=notebook,
+            source=source,
             digest=file.digest,
             owner=file.owner,
             label=file.label,
             received=file.received,
+            reason=file.reason,
         )
 
 

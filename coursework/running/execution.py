@@ -179,9 +179,9 @@ def run(
 def mishaps(notebook: NotebookNode) -> list[str]:
     """Say what, other than a wrong answer, went wrong in a notebook that has been run."""
     notes = []
-    imports: dict[str, str] = {}
-    for index, name, message in _errors(notebook):
-        where = _describe(notebook, index)
+    causes: dict[str, str] = {}
+    for index, name, message in errors(notebook):
+        where = describe_cell(notebook, index)
         if name in ("CellMemoryError", "CellTimeoutError", "KernelStopped"):
             notes.append(where + message.removeprefix("This cell"))
         elif name == "SystemExit":
@@ -190,17 +190,21 @@ def mishaps(notebook: NotebookNode) -> list[str]:
             notes.append(f"{where} stopped at a command ({message.strip()[:200]})")
         elif name in ("ImportError", "ModuleNotFoundError"):
             cause = re.sub(r" \(.*", "", message, flags=re.S)[:200]  # Less the grader's own paths.
-            imports.setdefault(cause, f"{where} stopped at an import ({cause})")
-    return notes + list(imports.values())
+            causes.setdefault(cause, f"{where} stopped at an import ({cause})")
+        elif "FileNotFoundError" in f"{name} {message}":  # A check may quote the error in its own.
+            lacking = f"{where} asked for a file, but only the notebook is run ({message[-200:]})"
+            causes.setdefault("a file", lacking)
+    return notes + list(causes.values())
 
 
 def lacked_what_is_here(notebook: NotebookNode) -> bool:
     """Return whether a notebook failed to import a package that has been installed since."""
-    found = (re.fullmatch(r"No module named '(\w+)'", message) for *_, message in _errors(notebook))
+    found = (re.fullmatch(r"No module named '(\w+)'", message) for *_, message in errors(notebook))
     return any(importlib.util.find_spec(match[1]) for match in found if match)
 
 
-def _errors(notebook: NotebookNode) -> Iterator[tuple[int, str, str]]:
+def errors(notebook: NotebookNode) -> Iterator[tuple[int, str, str]]:
+    """List a run's errors: the index of the cell, the error's name and its message."""
     for index, cell in enumerate(notebook.cells):
         for output in cell.get("outputs", []):
             if output.output_type == "error":
@@ -214,7 +218,8 @@ def _fail(cell: NotebookNode, name: str, message: str) -> None:
     cell.outputs.append(nbformat.v4.new_output("error", **error))
 
 
-def _describe(notebook: NotebookNode, index: int) -> str:
+def describe_cell(notebook: NotebookNode, index: int) -> str:
+    """Name a cell in a message."""
     cell = notebook.cells[index]
     if "nbgrader" not in cell.metadata:
         return f"an added cell (number {index + 1})"

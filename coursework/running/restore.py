@@ -12,11 +12,12 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader import utils
 
-from .. import BROWSER_START
+from booktools.install_note import BROWSER_START
+
 from ..handouts.assignments import Assignment
 from ..handouts.prose import prose_in
 from ..handouts.wording import given_lines, new_lines
-from ..intake.cells import DELETED, positions, was_edited
+from ..intake.cells import DELETED, changed_parts, positions, was_edited
 from ..intake.notebooks import Cell, Work
 
 # A window or a live figure cannot be drawn while grading, and asking for one stops the cell.
@@ -37,7 +38,8 @@ def restore(work: Work, assignment: Assignment) -> tuple[NotebookNode, list[str]
     added: dict[int, list[Cell]] = defaultdict(list)
     anchor = -1
     for cell, index in zip(work.cells, positions(work, assignment), strict=True):
-        if cell.cell_id == BROWSER_START:
+        is_dropped_question = index is None and cell.is_untouched and not cell.is_code
+        if cell.cell_id == BROWSER_START or is_dropped_question:
             continue
         # A second copy of a code cell is the student's own, and runs where they put it.
         if index is None or (index in versions and _is_code_answer(assignment, index)):
@@ -79,7 +81,12 @@ def restore(work: Work, assignment: Assignment) -> tuple[NotebookNode, list[str]
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)
 
     repairs = {
-        "deleted cells put back": missing,
+        "this is another edition of the assignment, and the one that grades it differs in": (
+            changed_parts(work, assignment)
+        ),
+        "deleted cells put back": [name for name in missing if name in work.handed_out],
+        # An early handout does not list its cells, so these may be deleted ones or new ones.
+        "cells that the notebook lacks were put in": [] if work.handed_out else missing,
         "edited read-only cells restored": edited,
         "lines skipped, so that the plots are drawn on the page": backends,
     }

@@ -9,17 +9,16 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from nbformat import NotebookNode
 from nbgrader import utils
 
 from .._support.markup import without_pictures
 from ..handouts.prose import prose_in
-from ..handouts.wording import given_lines, new_lines
+from ..handouts.wording import given_lines, heading, new_lines
 from ..intake.cells import DELETED
-from .records import Record
 
 _NOT_THEIRS = {"YOUR ANSWER HERE", "YOUR CODE HERE", prose_in(DELETED)}
 _INSTALL = re.compile(r"^[ \t`]*[%!]pip install .*$", re.M)
-_HEADING = re.compile(r"^## +(.*?)(?: \([\d.]+ points?\))? *$", re.M)
 
 
 @dataclass(frozen=True)
@@ -60,11 +59,11 @@ class Answer:
         return "id-" + hashlib.sha256(content.encode()).hexdigest()[:10]
 
 
-def written_answers(record: Record) -> dict[str, Answer]:
+def written_answers(notebook: NotebookNode, assignment: str) -> dict[str, Answer]:
     """Return the answer to each written question, by the question's name."""
-    elsewhere = tuple(_other_text(record))
+    elsewhere = tuple(_other_text(notebook.cells, assignment))
     answers = {}
-    for cell in record.notebook.cells:
+    for cell in notebook.cells:
         if utils.is_grade(cell) and utils.is_solution(cell):
             is_blank = utils.determine_grade(cell)[0] is not None
             own = None if is_blank else Passage("", cell.source, cell.get("attachments", {}))
@@ -72,19 +71,13 @@ def written_answers(record: Record) -> dict[str, Answer]:
     return answers
 
 
-def heading(source: str) -> str:
-    """Return the last section heading of a text without its points, or "" if it has none."""
-    return ["", *_HEADING.findall(source)][-1]
-
-
 def letters(text: str) -> str:
     """Keep the part of a text that no spreadsheet's tidying of quotes and spaces alters."""
     return re.sub(r"[^\w+=<>-]", "", text)
 
 
-def _other_text(record: Record) -> list[Passage]:
-    cells = record.notebook.cells
-    given = given_lines(record.assignment, filter(utils.is_locked, cells)) | _NOT_THEIRS
+def _other_text(cells: list[NotebookNode], assignment: str) -> list[Passage]:
+    given = given_lines(assignment, filter(utils.is_locked, cells)) | _NOT_THEIRS
     passages, where = [], ""
     for cell in cells:
         is_code = cell.cell_type == "code"

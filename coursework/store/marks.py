@@ -1,15 +1,12 @@
 """What the instructor's marks make of the scores, and which of them need a second look."""
 
-import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from nbgrader import utils
-
 from .._support.files import FORMAT, CourseworkError, read_text, write_if_changed
 from .._support.tables import Table, as_cells, format_table, parse_table
-from .answers import Answer, letters, written_answers
+from .answers import letters, written_answers
 from .marks_file import (
     COLUMNS,
     PAPER,
@@ -17,20 +14,19 @@ from .marks_file import (
     Row,
     as_number,
     is_adjustment,
+    is_excusal,
     is_for_the_whole,
     key_for,
     label,
     row_key,
 )
-from .records import Question, Record
+from .records import Record
+from .summary import MAX_ANSWER, WORK, Question
 
 _JOURNAL = "backups/entered.csv"
 _JOURNAL_COLUMNS = [*COLUMNS[:3], "column", "value"]
-_MAX_ANSWER = 8000  # A spreadsheet's cell is finite; the feedback page has the whole answer.
-_CUT = "\n[cut short: the marking page shows the rest]"
 _CHANGED = "answer changed after it was marked"
 _OVERTAKEN = "the work changed after this mark was given"
-_WORK = "work-"
 _last_entered: dict[Path, bytes | None] = {}
 
 
@@ -61,9 +57,8 @@ class Marks(MarksFile):
             row = self._rows.get(key_for(*record.key, question.name), {})
             mark = self._mark(row, question.points)
             value = question.score if mark is None else mark
-            is_blank = question.is_written and mark is None and value is not None
-            if is_blank and written_answers(record)[question.name].passages:
-                value = None  # The answer may be among the student's other text.
+            if question.answer and mark is None:
+                value = None  # Even if its cell is blank: it may be among the student's other text.
             scores.append(Score(question, value, row.get("comment", "")))
         return scores
 
@@ -76,6 +71,11 @@ class Marks(MarksFile):
         row = self._rows.get(key_for(student, assignment, PAPER), {})
         mark = self._mark(row, points)
         return None if mark is None else Entry(mark, row.get("comment", ""))
+
+    def excusal(self, student: str, assignment: str) -> str | None:
+        """The comment with which a student is excused, or None if they are not."""
+        row = self._rows.get(key_for(student, assignment, PAPER))
+        return row.get("comment", "") if row and is_excusal(row) else None
 
     def adjustments(self, student: str, assignment: str, points: float) -> list[Entry]:
         """What the instructor added to a total or took from it, and why."""
@@ -92,7 +92,7 @@ class Marks(MarksFile):
                     raise self._error(row, "has no reason, which belongs in its comment")
 
     def totals(self) -> list[tuple[str, str, float]]:
-        """The student, the assignment and its points, for each total that `recognise` knew."""
+        """The student, assignment and points of each total or excusal that `recognise` knew."""
         return [
             (row["student"], row["assignment"], as_number(row["out_of"]) or 0)
             for (*_, question), row in self._rows.items()
@@ -101,26 +101,25 @@ class Marks(MarksFile):
 
     def include(self, record: Record) -> None:
         """Give each written answer a row, and flag each mark whose work has changed since."""
-        answers = written_answers(record)
         for question in record.questions:
             key = key_for(*record.key, question.name)
             if not question.is_written:
-                self._watch(self._rows.get(key, {}), _work_id(record, question.score))
+                self._watch(self._rows.get(key, {}), question.answer_id)
                 continue
             names = (record.student, record.assignment, question.name)
             self._add(dict(zip(COLUMNS, names, strict=False)))
-            row, answer = self._rows[key], answers[question.name]
-            if row.get("mark") and _has_changed(row, question, answer):
+            row = self._rows[key]
+            if row.get("mark") and _has_changed(row, question, record):
                 row["recheck"] = _CHANGED
-            shown = {"answer": _excerpt(answer), "answer_id": answer.digest}
+            shown = {"answer": question.answer, "answer_id": question.answer_id}
             row.update(as_cells(shown | {"out_of": question.points, "format": FORMAT}))
-        self._watch(self._rows.get(key_for(*record.key, PAPER), {}), _work_id(record))
+        self._watch(self._rows.get(key_for(*record.key, PAPER), {}), record.summary.work_id)
 
     def await_work(self) -> None:
         """After `include`: have the totals that stand for no notebook flagged, should one come."""
         for (*_, question), row in self._rows.items():
-            if question == PAPER and not row.get("answer_id", "").startswith(_WORK):
-                row["answer_id"] = f"{_WORK}none"
+            if question == PAPER and not row.get("answer_id", "").startswith(WORK):
+                row["answer_id"] = f"{WORK}none"
 
     def rechecks(self, student: str, assignment: str) -> int:
         """How many marks are flagged."""
@@ -179,7 +178,7 @@ class Marks(MarksFile):
     def _watch(self, row: Row, work: str) -> None:
         """Remember which work a row of the instructor's is about, and flag it if that changes."""
         if row.get("mark"):
-            if row.get("answer_id", "").startswith(_WORK) and row["answer_id"] != work:
+            if row.get("answer_id", "").startswith(WORK) and row["answer_id"] != work:
                 row["recheck"] = _OVERTAKEN
             row["answer_id"] = work
 
@@ -201,20 +200,10 @@ class Marks(MarksFile):
             raise CourseworkError(f"{path}: {error}. Move it away: no score rests on it") from error
 
 
-def _work_id(record: Record, score: float | None = None) -> str:
-    """A name for the student's cells, and for one test's verdict on them."""
-    own = [cell.source.strip() for cell in record.notebook.cells if not utils.is_locked(cell)]
-    return _WORK + hashlib.sha256(ascii([own, float(score or 0)]).encode()).hexdigest()[:10]
-
-
-def _excerpt(answer: Answer) -> str:
-    text = answer.text
-    return text if len(text) <= _MAX_ANSWER else text[:_MAX_ANSWER] + _CUT
-
-
-def _has_changed(row: Row, question: Question, answer: Answer) -> bool:
+def _has_changed(row: Row, question: Question, record: Record) -> bool:
     """Compare by id. A row without one may show the answer's own cell alone, base64 and all."""
     if row.get("answer_id"):
-        return row["answer_id"] != answer.digest
-    forms = (_excerpt(answer), question.answer[:_MAX_ANSWER])
+        return row["answer_id"] != question.answer_id
+    own = written_answers(record.notebook, record.assignment)[question.name].own
+    forms = (question.answer, own.text[:MAX_ANSWER] if own else "")
     return "answer" in row and letters(row["answer"]) not in map(letters, forms)

@@ -16,6 +16,7 @@ from .._support.files import (
     CourseworkError,
     back_up,
     check_format,
+    contents,
     read_text,
     write_if_changed,
 )
@@ -25,6 +26,7 @@ from ..intake.paths import named_assignment
 
 COLUMNS = "student assignment question mark out_of comment answer recheck format answer_id".split()  # noqa: SIM905
 PAPER = "paper total"
+EXCUSED = "EX"
 _ADJUSTMENT = re.compile(r"adjustment( ?\d+)?")
 
 Row = dict[str, str]
@@ -38,7 +40,7 @@ class MarksFile:
         self._table = Table(list(COLUMNS))
         self._rows: dict[tuple[str, str, str], Row] = {}
         self._by_hand_in: dict[tuple[str, str], list[Row]] = defaultdict(list)
-        self._on_disk = self._read_bytes()
+        self._on_disk = contents(self.path)
         try:
             if path.exists():
                 self._table = parse_table(read_text(path), COLUMNS, required=COLUMNS[:4])
@@ -54,7 +56,9 @@ class MarksFile:
     def recognise(self, key_of: Callable[[str], str], points: Mapping[str, float]) -> None:
         """Spell out the student and the assignment in the rows that the instructor added."""
         for key, row in list(self._rows.items()):
-            name = named_assignment(PurePath(row["assignment"]), points) or row["assignment"]
+            name = row["assignment"]
+            if name not in points:
+                name = named_assignment(PurePath(name), points) or name
             # A row for an answer was made by grading, and is never for a namesake.
             is_ours = row.get("answer_id", "").startswith("id-") and name == row["assignment"]
             student = row["student"] if is_ours else key_of(row["student"])
@@ -90,7 +94,7 @@ class MarksFile:
     def changes(self, keep_copy: bool = True) -> dict[Path, bytes]:
         """Back the file up, and return its new contents if it has anything new."""
         data = format_table(self._table)
-        if self._read_bytes() != self._on_disk:
+        if contents(self.path) != self._on_disk:
             raise CourseworkError(f"{self.path} was saved by another program just now: try again")
         if keep_copy and self.path.exists():
             back_up(self.path)
@@ -133,19 +137,17 @@ class MarksFile:
             f"{self.path}: {label(row)} {problem}. Correct it and run the command again"
         )
 
-    def _read_bytes(self) -> bytes | None:
-        return self.path.read_bytes() if self.path.exists() else None
-
     def _index(self) -> None:
         for line, row in zip(self._table.lines, self._table.rows, strict=True):
             if not row["assignment"] and not row["question"]:
                 continue  # The instructor's own remark or total.
             check_format(row.get("format") or FORMAT, f"line {line}")
-            mark = as_number(row["mark"] or "0")
+            mark = 0 if is_excusal(row) else as_number(row["mark"] or "0")
             if mark is None or (mark < 0 and not is_adjustment(row)):
                 raise CourseworkError(
                     f"line {line} has the mark {row['mark']!r}, where a number such as 2 or 1.5 "
-                    "is expected. Only an adjustment may be below zero"
+                    "is expected. Only an adjustment may be below zero, and only a "
+                    f"'{PAPER}' may be {EXCUSED}"
                 )
             key = row_key(row)
             if key in self._rows:
@@ -157,6 +159,11 @@ class MarksFile:
 def is_adjustment(row: Row) -> bool:
     """Return whether a row adds to a total, or takes from it."""
     return bool(_ADJUSTMENT.fullmatch(identity(row["question"])))
+
+
+def is_excusal(row: Row) -> bool:
+    """Return whether a row excuses a student from an assignment."""
+    return row["mark"].upper() == EXCUSED and identity(row["question"]) == PAPER
 
 
 def is_for_the_whole(row: Row) -> bool:

@@ -57,8 +57,10 @@ def _migrated(record: Record) -> Record:
 def _owned(record: Record) -> Record:
     files = record.file.split(" | ") if record.status == "several files" else [record.file]
     found = list(claims(map(PurePosixPath, files), [record.assignment]).values())
+    if ".zip/" in record.file.lower().partition(f"_{found[0].upload}_")[2]:
+        found[0] = replace(found[0], upload="")  # Canvas's number is the zip's, not a notebook's.
     if record.owner != Claim():
-        owner = replace(record.owner, is_late=found[0].is_late, upload=found[0].upload)
+        owner = replace(record.owner, late=found[0].late, upload=found[0].upload)
     else:  # The first release took all of Moodle's anonymous participants for one student.
         owner = found[0] if len({claim.tag for claim in found}) == 1 else Claim()
     return replace(record, owner=owner)

@@ -6,16 +6,18 @@ Versions are records too: ``records/<student>/versions/<assignment>.<number>.ipy
 
 import glob
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
+from typing import Any
 
 import nbformat
 
 from .._support.files import FORMAT, CourseworkError, check_format, read_text
 from .._support.names import folder_name
 from ..intake.handins import BLANK
-from .records import Record, as_bytes, read_record
+from ..intake.systems import ON_TIME
+from .catalogue import Catalogue
+from .records import Record, Stored, as_bytes
 from .safety import Changes
 
 CodeScore = Callable[[Record], float]
@@ -42,16 +44,31 @@ class History:
     """One student's hand-ins for one assignment. Nothing is stored until its `changes` are.
 
     `record` is what the gradebook goes by: the version that counts, with the last run's remarks, or
-    else a record without cells that says why none does.
+    else a record without cells that says why none does. A stray counts only if it is chosen.
     """
 
-    def __init__(self, folder: Path, student: str, assignment: str, stored: Record | None) -> None:
-        self.student, self.assignment, self.record = student, assignment, stored
-        self._path = folder / folder_name(student) / f"{assignment}.ipynb"
+    def __init__(
+        self, catalogue: Catalogue, student: str, assignment: str, stored: Record | None
+    ) -> None:
+        self.student, self.assignment, self._catalogue = student, assignment, catalogue
+        self._path = catalogue.folder / folder_name(student) / f"{assignment}.ipynb"
         self._home = self._path.parent / "versions"
-        found = map(read_record, self._home.glob(f"{glob.escape(assignment)}.*.ipynb"))
+        self._load(stored)
+
+    def reload(self) -> None:
+        """Read what has just been stored, and let go of the notebooks in memory."""
+        self._load(self._catalogue.read(self._path) if self._path.exists() else None)
+
+    def _load(self, stored: Record | None) -> None:
+        paths = self._home.glob(f"{glob.escape(self.assignment)}.*.ipynb")
+        found = list(map(self._catalogue.read, paths))
+        self.record = stored
         self.versions = {record.version: record for record in found}
-        self._numbers = set(self.versions)  # All that may have a file.
+        self._on_disk = {
+            record.source.path: record
+            for record in (*found, stored)
+            if record and isinstance(record.source, Stored)
+        }
         self.memory = self._recall()
         self.current = self.versions.get(self.memory.chosen)
         if stored and stored.questions:
@@ -69,8 +86,9 @@ class History:
         self, graded: list[Record], remarks: list[str], is_lone_file: bool, score: CodeScore
     ) -> None:
         """Take in the different files of one run."""
-        before, known = self.current, {record.digest for record in self.versions.values()}
-        attempts = [self._add(record) for record in graded]
+        before, known = self.current, {record.digest for record in self._in_own_box()}
+        added = [(self._add(record), record.is_stray) for record in graded]
+        attempts = [version for version, came_astray in added if not came_astray]
         if len(attempts) == 1 and attempts[0].digest not in self.memory.seen_alone:
             (attempt,) = attempts
             self.memory.seen_alone.append(attempt.digest)
@@ -78,7 +96,8 @@ class History:
             is_picked = attempt.digest in known and (is_lone_file or not attempt.owner.time)
             if is_picked and not (self.current and self.current.digest == attempt.digest):
                 self.current, self.memory.chosen = attempt, attempt.version
-        self._decide(attempts, is_new=lambda attempt: attempt.digest not in known)
+        if attempts or not graded:
+            self._decide(attempts, is_new=lambda attempt: attempt.digest not in known)
         self._conclude(before, remarks, score)
 
     def choose(self, number: int, score: CodeScore) -> None:
@@ -101,8 +120,10 @@ class History:
             self.record = self.record or records[0]
             return
         if counted and counted.version in taken:
-            taken = {counted.version: taken[counted.version]}
-        attempts, since = list(taken.values()), before.received if before else ""
+            attempts = [taken[counted.version]]
+        else:
+            attempts = [record for record in taken.values() if not record.is_stray]
+        since = before.received if before else ""
         self._decide(attempts, is_new=lambda attempt: attempt.received > since)
         if before and any(a.received == since and not a.owner.time for a in attempts):
             self.memory.is_tied = True
@@ -117,25 +138,61 @@ class History:
         if self.memory.before in numbers:
             self.memory.before = 0
         if self.current and self.current.version in numbers:
-            self.current, self.memory = None, Memory(seen_alone=self.memory.seen_alone)
-            last_runs = {record.digest: record for _, record in sorted(self.versions.items())}
-            work = [record for record in last_runs.values() if record.digest != BLANK]
-            newest = max((record.received for record in work), default="")
-            work = [record for record in work if record.received == newest]
-            self._decide(work or list(last_runs.values()), is_new=lambda attempt: True)
+            self._start_afresh()
         if self.versions:
             self._conclude(None, [], score)
         else:
             self.record = None
 
+    def amend(self, arrival: Record, **changes: Any) -> None:
+        """Correct what is known about one of the `arrivals`."""
+        if arrival.version in self.versions:
+            self.versions[arrival.version] = replace(self.versions[arrival.version], **changes)
+        if self.current and self.current.version == arrival.version:
+            self.current = self.versions[arrival.version]
+        if self.record and self.record.version == arrival.version:
+            self.record = replace(self.record, **changes)
+
+    def move_to_box(self, arrival: Record, box: tuple[str, ...], score: CodeScore) -> None:
+        """Learn that one of the `arrivals` is a stray after all, or that it is none."""
+        self.amend(arrival, owner=replace(arrival.owner, box=box))
+        before, version = self.current, self.versions.get(arrival.version)
+        if version is None:
+            return
+        if not version.is_stray:
+            since = before.received if before else ""
+            self.memory.seen_alone.append(version.digest)
+            self._decide([version], is_new=lambda attempt: attempt.received >= since)
+        elif version is before and not self.memory.chosen:
+            self._start_afresh()
+        self._conclude(before, [], score)
+
+    def note_lateness(self, by_number: Mapping[str, str]) -> None:
+        """Take in Moodle's worksheets, which speak of the last file under each number."""
+        sent = [r for r in self.arrivals if r.owner.system == "Moodle" and not r.is_stray]
+        for number in {record.owner.number for record in sent}:
+            files = [record for record in sent if record.owner.number == number]
+            last = max(files, key=lambda record: (record.received, record.version))
+            word = by_number.get(number)
+            # A file that was on time stays so, and the word on an earlier file is not about this.
+            is_old_word = not last.owner.late and any(r.owner.late == word for r in files)
+            if word and last.owner.late not in (word, ON_TIME) and not is_old_word:
+                for record in (record for record in files if record.received == last.received):
+                    self.amend(record, owner=replace(record.owner, late=word))
+
     def notes(self, score: CodeScore) -> list[str]:
         """Say what the last change was, and what was passed over, with the scores that count."""
         memory, current = self.memory, self.current
         rivals = ", ".join(describe(self.versions[n], score) for n in self._rivals())
+        strays = {r.digest: r for _, r in sorted(self.versions.items()) if r.is_stray}
+        notes = [
+            f"{describe(stray, score)} came through the box for {' and '.join(stray.owner.box)}"
+            + ("" if current and current.digest == digest else ", and does not count")
+            for digest, stray in strays.items()
+        ]
         if current is None:
             choice = f"different files were handed in, and a choice is needed: {rivals}"
-            return [choice] if rivals else []
-        notes = []
+            return [choice, *notes] if rivals else notes
         if before := self.versions.get(memory.before):
             cause = "graded again as" if before.digest == current.digest else "replaced by"
             notes.append(
@@ -149,21 +206,33 @@ class History:
         return notes
 
     def changes(self) -> Changes:
-        """The files as they should now be."""
+        """The files that should now be different."""
+        wanted = {self._home / f"{self.assignment}.{n}.ipynb": r for n, r in self.versions.items()}
+        if self.record:
+            wanted = {self._path: self.record} | wanted
+        for path, record in wanted.items():
+            if record != self._on_disk.get(path):
+                yield path, as_bytes(record)
+        gone = {path for path in self._on_disk if path.parent == self._home} | {self._path}
+        yield from ((path, None) for path in sorted(gone - set(wanted)))
         memory = json.dumps({"format": FORMAT} | asdict(self.memory), indent=1).encode()
-        files = {
-            self._path: as_bytes(self.record) if self.record else None,
-            self._home / f"{self.assignment}.json": memory if self.versions else None,
-        }
-        for number in self._numbers:
-            kept = self.versions.get(number)
-            files[self._home / f"{self.assignment}.{number}.ipynb"] = (
-                as_bytes(kept) if kept else None
-            )
-        return files
+        yield self._home / f"{self.assignment}.json", memory if self.versions else None
+
+    def _in_own_box(self) -> list[Record]:
+        return [record for _, record in sorted(self.versions.items()) if not record.is_stray]
 
     def _rivals(self) -> list[int]:
-        return [number for number in self.memory.rivals if number in self.versions]
+        in_own_box = {record.version for record in self._in_own_box()}
+        return [number for number in self.memory.rivals if number in in_own_box]
+
+    def _start_afresh(self) -> None:
+        """Have the work count that came last, once the version that counted no longer can."""
+        self.current, self.memory = None, Memory(seen_alone=self.memory.seen_alone)
+        last_runs = {record.digest: record for record in self._in_own_box()}
+        work = [record for record in last_runs.values() if record.digest != BLANK]
+        newest = max((record.received for record in work), default="")
+        work = [record for record in work if record.received == newest]
+        self._decide(work or list(last_runs.values()), is_new=lambda attempt: True)
 
     def _decide(self, attempts: list[Record], is_new: Callable[[Record], bool]) -> None:
         """Go by the course system's clock, or else take work that is new."""
@@ -183,8 +252,9 @@ class History:
 
     def _conclude(self, before: Record | None, remarks: list[str], score: CodeScore) -> None:
         if self.current is None:
-            self.memory.rivals = self._rivals() or sorted(self.versions)
-            self.record = _undecided([self.versions[n] for n in self.memory.rivals], remarks)
+            self.memory.rivals = self._rivals() or [r.version for r in self._in_own_box()]
+            rivals = [self.versions[number] for number in self.memory.rivals]
+            self.record = _undecided(rivals or self.arrivals, remarks)
             return
         if before and before.version != self.current.version:
             # A record without a digest cannot say whether it held the same work.
@@ -198,11 +268,7 @@ class History:
         if not runs:
             return self._keep(record)
         earlier = self.versions[max(runs)]
-        record = replace(record, received=earlier.received)
-        # A copy that says less about its hand-in, as one sent by e-mail does, changes nothing.
-        old, new = earlier.owner, record.owner
-        if old.time > new.time or (old.number and not new.number):
-            record = replace(record, file=earlier.file, owner=earlier.owner, label=earlier.label)
+        record = _as_it_came(record, earlier)
         record = self._keep(record, earlier.version if _scores(record) == _scores(earlier) else 0)
         if self.current and self.current.version == earlier.version:
             self.current = record
@@ -212,7 +278,6 @@ class History:
     def _keep(self, record: Record, number: int = 0) -> Record:
         number = number or max(self.versions, default=0) + 1
         self.versions[number] = replace(record, version=number)
-        self._numbers.add(number)
         return self.versions[number]
 
     def _recall(self) -> Memory:
@@ -235,14 +300,29 @@ def describe(record: Record, score: CodeScore) -> str:
     return f"version {record.version} ({record.file}, {score(record):g} for code)"
 
 
+def _as_it_came(record: Record, earlier: Record) -> Record:
+    """Join what two files with the same work say of its hand-in."""
+    old, new = earlier.owner, record.owner
+    if earlier.is_stray and not record.is_stray:
+        return record
+    # A copy that says less, as one sent by e-mail does, changes nothing. Nor does a stray one.
+    says_less = old.time > new.time or (old.number and not new.number)
+    if says_less or record.is_stray != earlier.is_stray:
+        kept = ("file", "owner", "label", "received", "reason")
+        return replace(record, **{name: getattr(earlier, name) for name in kept})
+    # Work that was on time does not become late by being sent again. Canvas tells of extensions.
+    late = (old.late and new.late) if old.system == new.system == "Canvas" else new.late or old.late
+    return replace(record, received=earlier.received, owner=replace(new, late=late))
+
+
 def _undecided(attempts: list[Record], remarks: list[str]) -> Record:
     return replace(
         attempts[0],
         file=" | ".join(attempt.file for attempt in attempts),
-        status="several files",
+        status="wrong box" if attempts[0].is_stray else "several files",
         notes=remarks,
         fingerprint="",
-        notebook=nbformat.v4.new_notebook(),
+        source=nbformat.v4.new_notebook(),
         version=0,
         digest="",
     )

@@ -1,11 +1,11 @@
 """Update the stored people from a roster. Nobody is ever replaced or removed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 from .._support.files import CourseworkError
-from .._support.names import identity, is_same_name
+from .._support.names import NameIndex, identity, is_same_name
 from .people import IDS, People, Person
 from .roster import Roster, differ
 
@@ -32,13 +32,16 @@ def enrol(people: People, roster: Roster) -> list[str]:
         people.all.remove(double)
     for person in known:
         person.status = "left"
+    if shortened := [i for line, person in matches.items() for i in _restore_zeros(line, person)]:
+        news.append(
+            f"These ids came without the leading zeros, which are kept: {'; '.join(shortened)}. To "
+            "drop them, clear the cell in the output folder's roster.csv, grade, and fill it in"
+        )
     for line, person in matches.items():
         if not is_same_name(person.name, line.name):
             news.append(f"{person.with_id} is now called {line.name}")
         _update(person, line, roster.has_other_names)
-    people.index()
-    for line in (line for line in roster.people if line not in matches):
-        _welcome(people, line, roster)
+    _welcome(people, [line for line in roster.people if line not in matches], roster)
     _take_back_ids(people)
     people.index()
     return news
@@ -56,13 +59,13 @@ def _ids(person: Person, former: bool = False) -> Iterator[tuple[str, tuple[str,
 def _by_ids(lines: list[Person], known: list[Person]) -> tuple[Matches, dict[Person, Person]]:
     """Pair lines with people, the likeliest first. Also return those who are another's double."""
     matches: Matches = {}
-    spare = []
+    spare, taken = [], set()
     for _, line, person in sorted(_candidates(lines, known), key=lambda found: -found[0]):
-        if line not in matches and person not in matches.values():
+        if line not in matches and person not in taken:
             matches[line] = person
+            taken.add(person)
         elif _shared(line, person) and not differ(person, line, "id", "canvas_id"):
             spare.append((person, line))
-    taken = set(matches.values())
     return matches, {p: matches[line] for p, line in spare if p not in taken and line in matches}
 
 
@@ -86,7 +89,7 @@ def _candidates(lines: list[Person], known: list[Person]) -> Iterator[tuple[int,
             shared = _shared(line, person)
             if any(is_same_name(name, line.name) for name in person.every("name")):
                 shared.append("name")
-            elif "key" not in shared and differ(person, line, "id"):
+            elif not {"key", "canvas_id"} & set(shared) and differ(person, line, "id"):
                 continue  # Another id and another name: the address has passed to someone else.
             if shared:
                 yield sum(_WEIGHTS[kind] for kind in shared), line, person
@@ -95,16 +98,12 @@ def _candidates(lines: list[Person], known: list[Person]) -> Iterator[tuple[int,
 def _refuse_shifted_ids(matches: Matches, known: list[Person]) -> None:
     """An id that comes with a classmate's name would give one student the other's grades."""
     settled = {p for line, p in matches.items() if line.key or is_same_name(p.name, line.name)}
-    unsettled = [person for person in known if person.status == "listed" and person not in settled]
+    unsettled = NameIndex((p.name, p) for p in known if p.status == "listed" and p not in settled)
     for line, person in matches.items():
         if person in settled or len(_shared(line, person)) > 1:
             continue
-        for other in unsettled:
-            if (
-                other is not person
-                and is_same_name(other.name, line.name)
-                and differ(other, line, *IDS)
-            ):
+        for other in unsettled.find(line.name):
+            if other is not person and differ(other, line, *IDS):
                 raise CourseworkError(
                     f"the roster has {line.with_id}, but until now there were {person.with_id} and "
                     f"{other.with_id}. If it is right, first correct their lines in the output "
@@ -114,16 +113,12 @@ def _refuse_shifted_ids(matches: Matches, known: list[Person]) -> None:
 
 def _by_name(lines: list[Person], people: list[Person]) -> Matches:
     """Pair the rest by name, where nothing speaks against it and there is no other candidate."""
-    fits = {
-        line: [p for p in people if is_same_name(p.name, line.name) and not differ(p, line, *IDS)]
-        for line in lines
-    }
+    named = NameIndex((person.name, person) for person in people)
+    fits = {line: [p for p in named.find(line.name) if not differ(p, line, *IDS)] for line in lines}
+    claims = Counter(person for candidates in fits.values() for person in candidates)
     matches: Matches = {}
     for line, candidates in fits.items():
-        is_contested = any(
-            set(fits[other]) & set(candidates) for other in lines if other is not line
-        )
-        if len(candidates) == 1 and not is_contested:
+        if len(candidates) == 1 and claims[candidates[0]] == 1:
             matches[line] = candidates[0]
         elif candidates and not line.handle:
             # Namesakes with nothing to tell them apart. They stay in the class, and learn nothing.
@@ -131,6 +126,15 @@ def _by_name(lines: list[Person], people: list[Person]) -> Matches:
             if free := [person for person in candidates if person not in matches.values()]:
                 matches[line] = free[0]
     return matches
+
+
+def _restore_zeros(line: Person, person: Person) -> Iterator[str]:
+    """Undo what a spreadsheet does to an id that looks like a number, and name each such id."""
+    for kind in ("id", "login"):
+        old, new = getattr(person, kind), getattr(line, kind)
+        if new.isdigit() and len(new) < len(old) and new.zfill(len(old)) == old:
+            setattr(line, kind, old)
+            yield old
 
 
 def _update(person: Person, line: Person, has_other_names: bool) -> None:
@@ -153,13 +157,14 @@ def _merge(double: Person, person: Person) -> None:
     person.late |= double.late
 
 
-def _welcome(people: People, line: Person, roster: Roster) -> None:
-    if line.key and (known := people.get(line.key)) and known.status == "unlisted":
-        people.all.remove(known)
-        people.index()
-    has_namesake = sum(is_same_name(other.name, line.name) for other in roster.people) > 1
-    plain = "" if has_namesake and line.handle else line.name
-    people.add(replace(line, former={}), line.key, plain, line.with_id or line.name)
+def _welcome(people: People, lines: list[Person], roster: Roster) -> None:
+    replaced = {people.get(line.key) for line in lines if line.key}
+    people.all = [p for p in people if p.status != "unlisted" or p not in replaced]
+    people.index()
+    named = NameIndex((line.name, line) for line in roster.people)
+    for line in lines:
+        plain = "" if line.handle and len(named.find(line.name)) > 1 else line.name
+        people.add(replace(line, former={}), line.key, plain, line.with_id or line.name)
 
 
 def _take_back_ids(people: People) -> None:

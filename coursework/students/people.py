@@ -21,7 +21,7 @@ class Person:
 
     Someone who is known only from a hand-in is ``unlisted``. `former` has the earlier values of
     each field, and under ``key`` those of the people who turned out to be this one. `late` has
-    Moodle's word for how late a hand-in was, by participant number.
+    the last word of Moodle's worksheets on how late a hand-in was, by participant number.
     """
 
     key: str
@@ -59,10 +59,13 @@ class Person:
 
 
 class People:
-    """Look people up. After changing anyone, call `index`."""
+    """Look people up. After changing anyone, call `index`.
 
-    def __init__(self, people: Iterable[Person] = ()) -> None:
-        self.all = list(people)
+    `has_changed` is true from a change to the roster until the stored work has followed it.
+    """
+
+    def __init__(self, people: Iterable[Person] = (), has_changed: bool = False) -> None:
+        self.all, self.has_changed = list(people), has_changed
         self.index()
 
     def __iter__(self) -> Iterator[Person]:
@@ -77,7 +80,7 @@ class People:
         """Take note of everyone's keys and names."""
         self._keys: dict[str, Person] = {}
         self._own: dict[str, set[Person]] = defaultdict(set)
-        self._given: dict[str, set[Person]] = defaultdict(set)
+        self._other: dict[str, set[Person]] = defaultdict(set)
         for person in self.all:
             self._note(person)
 
@@ -93,32 +96,33 @@ class People:
         """The person who has a key, or who has taken its place."""
         return self._keys.get(identity(key))
 
-    def bearing(self, name: str) -> set[Person]:
+    def with_own_name(self, name: str) -> set[Person]:
         """Those on any roster so far who have had this as their own name, id, address or login."""
         return set(self._own.get(_plain(name), ()))
 
-    def given(self, name: str) -> set[Person]:
+    def with_other_name(self, name: str) -> set[Person]:
         """Those to whom the instructor has given this as another name. Listed people come first."""
-        found = self._given.get(_plain(name), set())
+        found = self._other.get(_plain(name), set())
         return {person for person in found if person.status == "listed"} or set(found)
 
-    def called(self, *names: str) -> set[Person]:
-        """Those who bear or were given any of these names."""
-        return {person for name in names for person in self.bearing(name) | self.given(name)}
+    def with_any_name(self, *names: str) -> set[Person]:
+        """Those who have any of these as their own name or as another."""
+        return set().union(*map(self.with_own_name, names), *map(self.with_other_name, names))
 
     def find(self, name: str) -> Person | None:
         """The one whom the instructor means by a key, or by anything that is theirs alone."""
-        return self.get(name) or sole(self.called(name))
+        return self.get(name) or sole(self.with_any_name(name))
 
     def label(self, person: Person) -> str:
         """A person's name, with their id if another has the same name."""
         if person.status == "unlisted":
             return person.key
-        return person.with_id if len(self.bearing(person.name)) > 1 else person.name
+        return person.with_id if len(self.with_own_name(person.name)) > 1 else person.name
 
     def as_bytes(self) -> bytes:
         """The contents of ``students.json``."""
         stored = {"format": FORMAT, "students": list(map(asdict, self.all))}
+        stored |= {"has_changed": True} if self.has_changed else {}
         return json.dumps(stored, indent=1, ensure_ascii=False).encode(errors="replace")
 
     def _note(self, person: Person) -> None:
@@ -131,7 +135,7 @@ class People:
             self._own[name].add(person)
         for other_name in person.other_names:
             for name in filter(None, map(_plain, [other_name, *other_name.split(",")])):
-                self._given[name].add(person)
+                self._other[name].add(person)
 
 
 def load_people(path: Path) -> People:
@@ -141,7 +145,7 @@ def load_people(path: Path) -> People:
     try:
         stored = json.loads(read_text(path))
         check_format(stored["format"], "it")
-        return People(Person(**fields) for fields in stored["students"])
+        return People((Person(**fields) for fields in stored["students"]), "has_changed" in stored)
     except (CourseworkError, AttributeError, KeyError, TypeError, ValueError) as error:
         raise CourseworkError(
             f"{path} cannot be read ({error}). Put back its last copy from backups/, or delete "

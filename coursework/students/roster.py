@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .._support.files import FORMAT, CourseworkError, check_format
-from .._support.names import identity, is_same_name, squashed, tidy
+from .._support.names import NameIndex, identity, is_same_name, squashed, tidy
 from .._support.tables import Table, format_table
+from ..intake.systems import ON_TIME
 from .people import IDS, People, Person
-from .sheets import read_sheet
+from .sheets import is_student, read_sheet
 
 # The order lets a line of three cells be added by hand.
 COLUMNS = ["id", "name", "other_names", "email", "login", "canvas_id", "format", "key"]
@@ -37,9 +38,15 @@ def read_roster(path: Path) -> Roster:
     try:
         table, is_guess = read_sheet(path.read_bytes())
         roster = Roster(has_other_names="other_names" in table.columns)
+        by_id: dict[str, list[Person]] = defaultdict(list)
+        by_name = NameIndex[Person]()
         for line, row in zip(table.lines, table.rows, strict=True):
-            if person := _person(row, line):
-                _add(roster, person, line)
+            if (person := _person(row, line)) and not is_student(row):
+                roster.remarks.append(f"{path.name}, line {line}, is no student: {person.name}")
+            elif person:
+                person = _add(roster, person, line, by_id, by_name)
+                for handle in filter(None, [person.handle, person.email, person.login, person.key]):
+                    by_id[identity(handle)].append(person)
         if not roster.people:
             raise CourseworkError("it lists nobody")
         if is_guess:
@@ -108,7 +115,8 @@ def _person(row: dict[str, str], line: int) -> Person | None:
     if participant:
         others.append(f"Participant {participant[1]}")
         late = re.search(r"\d+ \w+( \d+ \w+)? late\b", cells["status"])
-        person.late[participant[1]] = late[0] if late else ""
+        on_time = ON_TIME if cells["status"].startswith("Submitted") else ""
+        person.late[participant[1]] = late[0] if late else on_time
     person.other_names = list(dict.fromkeys(filter(None, map(str.strip, others))))
     return person
 
@@ -132,14 +140,15 @@ def _id(cell: str, line: int) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 
-def _add(roster: Roster, new: Person, line: int) -> None:
-    """Add a line. A second line for the same person gives them more names."""
-    handle = identity(new.handle)
-    same = [
-        p
-        for p in roster.people
-        if handle in map(identity, _handles(p)) and not differ(p, new, "key")
-    ]
+def _add(
+    roster: Roster,
+    new: Person,
+    line: int,
+    by_id: dict[str, list[Person]],
+    by_name: NameIndex[Person],
+) -> Person:
+    """Add a line, and return its person. A second line for the same one gives them more names."""
+    same = [p for p in by_id[identity(new.handle)] if new.handle and not differ(p, new, "key")]
     if same and new.id and not is_same_name(same[0].name, new.name):
         if new.name not in (new.id, same[0].key) and differ(same[0], new, "name"):
             raise CourseworkError(
@@ -147,32 +156,27 @@ def _add(roster: Roster, new: Person, line: int) -> None:
                 f"but {same[0].name} has it already"
             )
     elif not (same and is_same_name(same[0].name, new.name)):
-        same = [
-            person
-            for person in roster.people
-            if is_same_name(person.name, new.name) and not differ(person, new, "key", *IDS)
-        ]
+        same = [person for person in by_name.find(new.name) if not differ(person, new, "key", *IDS)]
         if same and not (new.handle or new.other_names):
             raise CourseworkError(f"line {line} is a second {new.name}, with no id")
         if len(same) > 1 or not new.other_names or new.late:
             same = []
     if not same:
         roster.people.append(new)
-        return
-    same[0].other_names = list(dict.fromkeys(same[0].other_names + new.other_names))
-    for kind in IDS:
-        if not getattr(same[0], kind) and getattr(new, kind) not in _handles(same[0]):
-            setattr(same[0], kind, getattr(new, kind))
-
-
-def _handles(person: Person) -> list[str]:
-    """What may stand for ID in a line that is added by hand."""
-    return [*filter(None, [person.handle, person.email, person.login, person.key])]
+        by_name.add(new.name, new)
+        return new
+    person = same[0]
+    person.other_names = list(dict.fromkeys(person.other_names + new.other_names))
+    for kind in (kind for kind in IDS if not getattr(person, kind)):
+        # In a line that is added by hand, an address, a login or a key may stand for the id.
+        if getattr(new, kind) not in (person.handle, person.email, person.login, person.key):
+            setattr(person, kind, getattr(new, kind))
+    return person
 
 
 def _drop_shared(roster: Roster) -> None:
-    """Pass over an address or login that several lines have: grades must not be sent by it."""
-    for kind in ("email", "login"):
+    """Pass over an address or account that several lines have: grades must not be sent by it."""
+    for kind in ("email", "login", "canvas_id"):
         users = defaultdict(list)
         for person in roster.people:
             users[getattr(person, kind).casefold()].append(person)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._support.files import CourseworkError, decode
-from .._support.tables import NoHeader, Table, parse_table
+from .._support.tables import NoHeader, Table, column_name, parse_table
 
 # Lower case, without accents, and with "_" for spaces and punctuation.
 _HEADINGS = {
@@ -31,6 +31,9 @@ _HEADINGS = {
     **dict.fromkeys(["sis_user_id", "sis_login_id", "status", "canvas_id", "format", "key"], ""),
 }
 _SYNONYMS = {other: name for name, others in _HEADINGS.items() for other in others.split()}
+_MEANINGS = {name: name for name in _HEADINGS} | _SYNONYMS
+# Such as "2 students", "Count: 2", "Total 2" or "Page 1 of 2".
+_FOOTER = re.compile(r"\d+ [^\W\d].*|.*[:=].*|(total|count|sum|page)\b.*\d.*", re.I)
 _BESIDE_A_NAME = ["id", "email", "login", "identifier", "first_name", "last_name", "other_names"]
 _ENOUGH = [["name", "id"], ["first_name", "last_name"], *(["name", c] for c in _BESIDE_A_NAME[1:])]
 
@@ -46,6 +49,16 @@ def read_sheet(data: bytes) -> tuple[Table, bool]:
     except CourseworkError:
         text, is_guess = _western(data), True
     return _table(text), is_guess
+
+
+def is_student(row: dict[str, str]) -> bool:
+    """Tell a student's line from a heading that is repeated, and from a footer."""
+    cells = {column: cell for column, cell in row.items() if cell and column in _HEADINGS}
+    if all(column_name(cell, _MEANINGS) == column for column, cell in cells.items()):
+        return False
+    if len(cells) == 1:
+        return not _FOOTER.fullmatch("".join(cells.values()))
+    return not (cells.get("name", "").isdigit() and not re.search(r"\d", cells.get("id", "0")))
 
 
 def _western(data: bytes) -> str:
@@ -65,15 +78,14 @@ def _from_workbook(data: bytes) -> Table:
         raise CourseworkError("a workbook needs openpyxl. Install it, or save as CSV") from error
     try:
         with warnings.catch_warnings(action="ignore"):  # Of styles that it does not know.
-            sheets = openpyxl.load_workbook(io.BytesIO(data), data_only=True).worksheets
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            texts = {s.title: _as_csv(s) for s in book.worksheets if s.sheet_state == "visible"}
     except Exception as error:  # Each layer of the format has its own way to say "damaged".
         raise CourseworkError("it is not an Excel workbook. Save it as .xlsx or as CSV") from error
     tables, problems = {}, []
-    for sheet in (sheet for sheet in sheets if sheet.sheet_state == "visible"):
-        text = io.StringIO()
-        csv.writer(text).writerows([_shown(cell) for cell in row] for row in sheet.iter_rows())
+    for title, text in texts.items():
         try:
-            tables[sheet.title] = _table(text.getvalue())
+            tables[title] = _table(text)
         except CourseworkError as error:
             problems.append(error)
     # A sheet of notes looks like a list of names.
@@ -81,8 +93,27 @@ def _from_workbook(data: bytes) -> Table:
     if len(tables) > 1:
         raise CourseworkError(f"the sheets {' and '.join(tables)} both list people. Keep one")
     if not tables:
-        raise problems[0]
+        raise problems[0] if problems else CourseworkError("all its sheets are hidden")
     return next(iter(tables.values()))
+
+
+def _as_csv(sheet: Any) -> str:
+    """Write the cells that hold something. A sheet's size counts the coloured ones too."""
+    sheet.reset_dimensions()
+    filled = {
+        (cell.row, cell.column): _shown(cell)
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.value is not None
+    }
+    columns = sorted({column for _, column in filled})
+    rows = {row for row, _ in filled}
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [filled.get((row, column), "") for column in columns] if row in rows else []
+        for row in range(1, max(rows, default=0) + 1)
+    )
+    return text.getvalue()
 
 
 def _shown(cell: Any) -> str:
@@ -90,7 +121,7 @@ def _shown(cell: Any) -> str:
     if isinstance(cell.value, int | float) and cell.value % 1 == 0 and cell.value < 1e15:
         width = len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0
         return str(int(cell.value)).zfill(width)
-    return "" if cell.value is None else str(cell.value)
+    return str(cell.value)
 
 
 def _table(text: str) -> Table:

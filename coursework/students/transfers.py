@@ -1,89 +1,104 @@
-"""Find the stored work that the roster now gives to someone else.
-
-A stranger's work goes to whoever they turn out to be. A known student loses work only when the
-instructor gives another student the name under which it came.
-"""
+"""Decide the stored files again after a change to the roster, and find the work that must move."""
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from .._support.names import identity
-from ..intake.handins import HandIn
-from ..store.records import Record
+from .._support.names import is_same_name
+from ..store.records import Reason, Record
 from ..store.versions import History
-from .owners import Owners
+from .owners import Decision, owners_of
 from .people import People, Person, sole
+from .register import Register
+
+_RANK = list(Reason)
 
 
 @dataclass(frozen=True)
-class Transfer:
-    """Some versions in a history, and all who are to have them: their holder may be among those."""
+class Review:
+    """A stored file, who has it, and who should."""
 
-    source: History
-    records: list[Record]
-    heirs: list[str]
+    history: History
+    record: Record
+    holder: Person
+    decision: Decision
 
 
-def adopt(people: People, histories: Collection[History], new: set[Person], always: bool) -> None:
-    """Let those who are `new` on the roster keep the key under which their work is filed.
+def review(
+    people: People, histories: Collection[History], at_hand: Collection[str], is_rebox: bool
+) -> list[Review]:
+    """Go through the files again as if they were arriving, each with the earlier ones as evidence.
 
-    A key such as ``Participant_7``, which only an other name explains, is kept only if `always`.
+    `at_hand` are this run's files. `is_rebox` says that their box is not what it was taken for.
     """
-    records = [record for history in histories for record in history.arrivals]
-    owners = Owners(people, records)
-    heirs: dict[Person, set[Person | None]] = defaultdict(set)
-    for record in records:
-        if (holder := people.get(record.student)) and holder.status == "unlisted":
-            told = owners.told(record)
-            found = told or owners.on_roster(record, holder.key)
-            heirs[holder].add(sole(found) if always or not told else None)
-    # Of several keys, the one that is the person's own name is kept.
-    for holder in sorted(heirs, key=lambda holder: not people.bearing(holder.key)):
-        heir, *others = heirs[holder]
-        if heir and heir in new and not others:
-            heir.key = holder.key
-            new.remove(heir)
-            people.all.remove(holder)
-    people.index()
-
-
-def transfers(
-    people: People, histories: Collection[History], batch: Collection[HandIn]
-) -> list[Transfer]:
-    """List what has to move. `batch` are the files that are about to be graded."""
-    owners = Owners(people, [r for history in histories for r in history.arrivals], batch)
+    files = [(history, record) for history in histories for record in history.arrivals]
+    records = [record for _, record in files]
+    stored, again = Register(people, records), Register(people, [], records)
     has_work = {(people.get(history.student), history.assignment) for history in histories}
-    at_hand = {handin.file for handin in batch}
-
-    def rightful(record: Record, holder: Person) -> set[Person]:
-        told, holders = owners.told(record), owners.holders(record)
-        if holder.status == "unlisted":
-            return told or owners.on_roster(record, holder.key) or {holder}
-        if people.given(record.label):
-            return told
-        if len(told) == len(holders) == 1:
-            # A name can pass to a newcomer, from one who has left or who is now called otherwise.
-            was_theirs = holder.status == "left" or holder in people.bearing(record.owner.name)
-            return {holder} if was_theirs and told == people.given(record.owner.name) else told
-        # Groups change. Nobody loses the earlier work, and a new member gains only what is at hand.
-        if holders <= told and record.file in at_hand and holder.status == "listed":
-            return {holder} | {p for p in told if (p, record.assignment) not in has_work}
-        return {holder}
-
-    found = []
-    for history in histories:
-        holder = people.get(history.student)
+    afresh = at_hand if is_rebox else ()
+    # The files that speak for themselves come first, since the others may follow them.
+    files.sort(key=lambda file: file[1].received)
+    files.sort(
+        key=lambda file: (file[1].file in afresh, not owners_of(file[1], people, again).owners)
+    )
+    reviews = []
+    for history, record in files:
+        holder, holders = people.get(history.student), set(stored.copies(record))
         assert holder is not None
-        groups = defaultdict(list)
-        for record in history.arrivals:
-            heirs = sorted(heir.key for heir in rightful(record, holder))
-            # The first release could spell one key in two ways.
-            heirs = [history.student if identity(key) == record.key[0] else key for key in heirs]
-            groups[tuple(heirs)].append(record)
-        found += [
-            Transfer(history, records, list(keys))
-            for keys, records in groups.items()
-            if keys != (history.student,)
-        ]
-    return found
+        new, old = owners_of(record, people, again), _stored_reason(record, holder)
+        if new.owners == holders:
+            surest = min(new.reason, old, key=_RANK.index) if record.reason else new.reason
+            new = Decision({holder}, surest)
+        elif holder.status == "unlisted":  # Their work goes to whoever they turn out to be.
+            if not any(p.status != "unlisted" or record.file in afresh for p in new.owners):
+                new = Decision({holder}, old)
+        elif not _overrules(new, old, holder, len(holders)):
+            # Groups change. Nobody loses earlier work, and a new member gains only what is at hand.
+            has_grown = holders < new.owners and record.file in at_hand
+            joiners = {p for p in new.owners if (p, record.assignment) not in has_work}
+            new = Decision({holder} | (joiners if has_grown else set()), old)
+        for owner in new.owners:
+            again.add(replace(record, reason=new.reason), owner)
+        reviews.append(Review(history, record, holder, new))
+    return reviews
+
+
+def _overrules(new: Decision, old: Reason, holder: Person, holders: int) -> bool:
+    """A known student loses work only to an id, or to the instructor's word."""
+    if new.reason in (Reason.OWN_NAME, Reason.NUMBER_ALONE, Reason.STRANGER):
+        return False
+    if new.reason == Reason.THIS_FILE or old == Reason.NUMBER_ALONE:
+        return True
+    if new.reason == Reason.OTHER_NAME and holder.status == "left":
+        return False  # The name has passed to a newcomer.
+    return holders == len(new.owners) == 1 and _RANK.index(new.reason) <= _RANK.index(old)
+
+
+def _stored_reason(record: Record, holder: Person) -> Reason:
+    """Earlier releases kept none. They took work back only if it had come under another name."""
+    if record.reason in _RANK:
+        return Reason(record.reason)
+    is_own = any(is_same_name(name, record.owner.name) for name in holder.every("name"))
+    by_name = Reason.OWN_NAME if is_own else Reason.OTHER_NAME
+    return Reason.STRANGER if holder.status == "unlisted" else by_name
+
+
+def keep_keys(people: People, reviews: list[Review], newcomers: set[Person], always: bool) -> None:
+    """Let those who are new on the roster keep the key under which all their work is filed.
+
+    A key such as ``Participant_7``, which is not their own name or id, is kept only if `always`.
+    """
+    heirs: dict[Person, set[Person | None]] = defaultdict(set)
+    for each in (each for each in reviews if each.holder.status == "unlisted"):
+        heir = sole(each.decision.owners)
+        is_own = each.decision.reason in (Reason.SYSTEM_ID, Reason.SAME_NUMBER, Reason.OWN_NAME)
+        is_own = is_own or heir in people.with_own_name(each.holder.key)
+        heirs[each.holder].add(heir if always or is_own else None)
+    # Of several keys, the one that is the person's own name is kept.
+    for stranger in sorted(heirs, key=lambda person: not people.with_own_name(person.key)):
+        heir, *others = heirs[stranger]
+        if heir and heir in newcomers and not others:
+            heir.key = stranger.key
+            newcomers.remove(heir)
+            people.all.remove(stranger)
+    people.index()

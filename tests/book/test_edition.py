@@ -6,8 +6,8 @@ import nbformat
 import pytest
 
 from booktools import edition
+from booktools.install_note import BROWSER_START
 from booktools.notebooks import FOLD_TITLE, chapters, read, tags
-from coursework import BROWSER_START
 
 every_page = pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
 

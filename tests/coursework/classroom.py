@@ -5,6 +5,7 @@ import copy
 import csv
 import itertools
 import json
+import zipfile
 from pathlib import Path
 from unittest import mock
 
@@ -12,6 +13,7 @@ import nbformat
 
 from coursework.grading import grade
 from coursework.handouts.assignments import load_assignments
+from coursework.running import cases
 
 DOUBLE = "def double(x):\n    return 2 * x"
 SQUARE = "def square(x):\n    return x * x"
@@ -103,6 +105,20 @@ def moodle(name, number, folder="class"):
     return f"{folder}/{name}_{number}_assignsubmission_file/hw.ipynb"
 
 
+def canvas(name, number, upload, folder="class"):
+    """The path of a hand-in in Canvas's download."""
+    return f"{folder}/{name.replace(' ', '')}_{number}_{upload}_hw.ipynb"
+
+
+def zipped(system, assignment="hw1-tiny"):
+    """The pages in a zip of feedback, by name."""
+    path = Path(f"grades/import/{system}-{assignment}-feedback.zip")
+    if not path.exists():
+        return {}
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name).decode() for name in archive.namelist()}
+
+
 def imported(system, assignment="hw1-tiny"):
     return Path(f"grades/import/{system}-{assignment}.csv").read_text("utf-8-sig").splitlines()
 
@@ -124,6 +140,12 @@ def interrupted(step, run):
         run()
         return False
     return True
+
+
+def while_notebooks_run(act):
+    """Have the instructor do something in the middle of a run."""
+    run = cases.run
+    return mock.patch.object(cases, "run", lambda *arguments: (act(), run(*arguments))[1])
 
 
 def read_rows(path):

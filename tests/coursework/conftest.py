@@ -51,15 +51,10 @@ def no_kernel(monkeypatch):
 
 
 @pytest.fixture
-def small_pages(monkeypatch):
-    """Leave the 2 MB of MathJax out of the feedback."""
-    monkeypatch.setattr("coursework.reports.feedback._mathjax", lambda: "")
-
-
-@pytest.fixture
-def desk(tmp_path, tiny, no_kernel, small_pages, monkeypatch):
+def desk(tmp_path, tiny, no_kernel, monkeypatch):
     """An instructor's empty folder. The tiny assignments' code scores 5, 3, 2 or 0 as asked."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("os.fsync", lambda descriptor: None)  # test_safety.py checks its calls.
 
     class Desk:
         def hand_in(self, path, score=5, assignment="hw1-tiny", **sources):
@@ -95,23 +90,29 @@ def desk(tmp_path, tiny, no_kernel, small_pages, monkeypatch):
     return Desk()
 
 
-@pytest.fixture
-def released_with_roster(tmp_path):
-    """Three folders of hand-ins for the tiny assignments, and their output from commit 2974af7.
-
-    It has a roster, namesakes, versions, a choice, marks and an overrule. Never write it again.
-    """
-    with tarfile.open(Path(__file__).with_name("format-1-roster.tar.xz")) as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path
+def unpacked(name, folder):
+    """Unpack what a release wrote, all but the feedback. Never write such a file again."""
+    with tarfile.open(Path(__file__).with_name(f"{name}.tar.xz")) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
 
 
 @pytest.fixture
 def released(tmp_path):
-    """The handouts, a class and its marked output folder, as commit 20ef7f1 wrote them.
+    """The handouts, a class and its marked output folder, as commit 20ef7f1 wrote them."""
+    return unpacked("format-1", tmp_path)
 
-    Only the feedback pages, which every run makes afresh, were left out. Never write it again.
+
+@pytest.fixture
+def released_with_roster(tmp_path):
+    """Three folders of hand-ins for the tiny assignments, and their output from commit 2974af7.
+
+    It has a roster, namesakes, versions, a choice, marks and an overrule.
     """
-    with tarfile.open(Path(__file__).with_name("format-1.tar.xz")) as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path
+    return unpacked("format-1-roster", tmp_path)
+
+
+@pytest.fixture
+def released_with_students(tmp_path):
+    """The like from commit 598af17, with a group, a leaver, a settled file and a late version."""
+    return unpacked("format-1-students", tmp_path)

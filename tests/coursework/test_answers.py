@@ -37,7 +37,10 @@ def rebuilt(tmp_path):
 
 
 def texts(record):
-    return {name: answer.text for name, answer in written_answers(record).items()}
+    return {
+        name: answer.text
+        for name, answer in written_answers(record.notebook, record.assignment).items()
+    }
 
 
 def add_below(notebook, name, cell):
@@ -142,7 +145,9 @@ def test_only_the_students_lines_are_taken_from_read_only_cells(course, released
         for number, cell in enumerate(filter(utils.is_locked, handout.cells)):
             typed.append(f"Remark {number} is mine.")
             cell.source += f"\n{'# ' * (cell.cell_type == 'code')}{typed[-1]}"
-        answers = written_answers(rebuilt(handout, assignment)[0]).values()
+        answers = written_answers(
+            rebuilt(handout, assignment)[0].notebook, assignment.name
+        ).values()
         passages = (passage for answer in answers for passage in answer.passages)
         lines = {line for passage in passages for line in passage.text.splitlines()}
         assert lines - {""} == set(typed)

@@ -139,4 +139,4 @@ def test_feedback_gives_scores_but_no_hidden_test_and_needs_no_network(result):
     assert "secret" not in page
     assert "The model answer" not in page
     assert not re.search(r"<(script|link|img)[^>]*(src|href)=", page)
-    assert "MathJax" in page and "/* MathJax */" not in page
+    assert "<math" in page and "<script" not in page

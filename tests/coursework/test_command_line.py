@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from coursework.__main__ import main
+from coursework.running import cases
+from tests.coursework.classroom import load_masters, tiny_master
 
 
 @pytest.fixture(autouse=True)
@@ -90,3 +92,46 @@ def test_marking_opens_the_output_folder(monkeypatch):
     monkeypatch.setattr("coursework.marking.server.launch", opened.append)
     assert main(["mark", "--output", "autumn"]) == 0
     assert opened == [Path("autumn")]
+
+
+@pytest.mark.parametrize(
+    ("setting", "names"),
+    [("hw1 # hw2", ["hw1-tiny"]), ("HW2-small,\nhw1", ["hw1-tiny", "hw2-small"]), ("# none", [])],
+)
+def test_one_setting_releases_the_handouts(tmp_path, monkeypatch, capsys, setting, names):
+    command, path = ["assignments", "--output", str(tmp_path / "out")], tmp_path / "released.txt"
+    monkeypatch.setattr("coursework.handouts.freshness._PACKAGE", tmp_path)
+    monkeypatch.setattr("coursework.handouts.release.SETTING", path)
+    for text, status in [("all", 0), (setting, 0), ("hw1 hw3", 1)]:
+        path.write_text(text)
+        assert main(command) == status
+    assert sorted(path.stem for path in tmp_path.glob("out/*.ipynb")) == names
+    assert "released.txt: 'hw3' is not one of the assignments" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "fault"),
+    [
+        ("", "", None),
+        ("== 49", "== 48", "the test square_test failed with AssertionError"),
+        ("TWO = 2", "TWO = int(open('two.txt').read())", "asked for a file, but only the notebook"),
+    ],
+)
+def test_checking_a_master(tmp_path, monkeypatch, capsys, no_kernel, right, wrong, fault):
+    master = tiny_master()
+    for cell in master.cells:
+        cell.source = cell.source.replace(right, wrong)
+    masters = load_masters(tmp_path, hw1=master, hw2=tiny_master("hw2"))
+    (tmp_path / "two.txt").write_text("2")
+    monkeypatch.setattr("coursework.handouts.assignments.load_assignments", lambda: masters)
+    monkeypatch.setattr("coursework.running.check.run", cases.run)
+    assert main(["check", "hw2"]) == 0
+    assert main(["check"]) == (1 if fault else 0)
+    assert (fault or "hw1: its own solution passes") in capsys.readouterr().out
+
+
+def test_solutions_are_written_for_the_assignments_named(tmp_path):
+    assert main(["solutions", "hw2", "--output", str(tmp_path)]) == 0
+    (path,) = tmp_path.iterdir()
+    text = path.read_text()
+    assert path.name == "hw2-small-solutions.ipynb" and "TWO * x" in text and "secret" not in text

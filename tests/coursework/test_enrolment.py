@@ -1,10 +1,15 @@
 """One roster after another: people are updated, and never replaced."""
 
+import cProfile
+import pstats
 from pathlib import Path
 
 import pytest
 
 from coursework._support.files import CourseworkError
+from coursework.students.enrolment import enrol
+from coursework.students.people import People
+from coursework.students.roster import read_roster
 from tests.coursework.classroom import (
     CANVAS_GRADEBOOK,
     MOODLE_GRADEBOOK,
@@ -62,7 +67,6 @@ def test_moodles_worksheet_and_gradebook_list_the_same_people(desk, first_week, 
         ("name,login\nstudent a,sa", "id,name,username\n1,student z,SA"),
         ("name,email\nstudent a,a@example.org", "id,name,login\n1,student z,a@example.org"),
         ("id,name,email\n9,student a,a@example.org", "id,name,email\n1,student a,a@example.org"),
-        ("id,name\n001,student a", "id,name\n1,student z"),
         ("student a", '1,"a, student"'),
     ],
 )
@@ -148,3 +152,62 @@ def test_other_names_outlast_a_new_export_and_a_lost_file(desk, first_week):
             "bee",
         ]
     assert "44,student b,bee" in Path("grades/backups/roster-0001.csv").read_text("utf-8")
+
+
+def test_a_canvas_id_is_one_student_whatever_else_changes(desk, first_week):
+    lines = 'Student,ID,SIS User ID,SIS Login ID\n"{0}, student",45,{1},s{0}'
+    first_week(lines.format("a", 1001), "class/astudent_45_900_hw1.ipynb")
+    desk.hand_in("again/zstudent_45_900_hw1.ipynb")
+    for folder in ("again", "class"):
+        desk.grade(folder, lines.format("z", 2002))
+        assert imported("canvas")[2:] == ['"z, student",45,2002,sz,,9']
+        assert len(desk.rows) == 1 and "ID,NAME" not in desk.report
+
+
+def test_work_that_went_by_its_name_follows_its_canvas_id(desk, first_week):
+    first_week("1001,student a", "class/astudent_45_900_hw1.ipynb")
+    desk.grade(roster='Student,ID,SIS User ID,SIS Login ID\n"z, student",45,2002,sz')
+    desk.hand_in("again/zstudent_45_900_hw1.ipynb")
+    desk.grade("again")
+    assert imported("canvas")[2:] == ['"z, student",45,2002,sz,,9']
+
+
+def test_no_import_names_a_person_twice(desk):
+    desk.hand_in("class/teamred_45_900_hw1.ipynb")
+    desk.hand_in("class/studentb_46_901_hw1.ipynb")
+    desk.grade(roster="1001,student a\n1002,student b")
+    desk.hand_in("late/studenta_45_902_hw1.ipynb", 3)
+    desk.grade("late")
+    assert imported("canvas")[2:] == ["student b,46,1002,,,5"]
+    assert (
+        "two students have one id. Settle them in roster.csv: student a; teamred_45" in desk.report
+    )
+
+
+@pytest.mark.parametrize("is_own_file", [True, False])
+def test_the_zeros_that_a_spreadsheet_drops_are_kept_and_reported(desk, first_week, is_own_file):
+    first_week("004217,student a")
+    path = Path("grades/roster.csv")
+    if is_own_file:
+        path.write_bytes(path.read_bytes().replace(b"004217", b"4217"))
+    desk.grade(roster=None if is_own_file else "4217,student z")
+    assert imported("moodle")[1].endswith(",004217,9")
+    assert "without the leading zeros, which are kept: 004217" in desk.report
+    for old, new in [(b"\n004217,", b"\n,"), (b"\n,", b"\n4217,")]:  # As the report advises.
+        path.write_bytes(path.read_bytes().replace(old, new))
+        desk.grade()
+    assert imported("moodle")[1].endswith(",4217,9")
+
+
+@pytest.mark.parametrize("line", ["{0},student {0}", "student {0}"])
+def test_the_work_of_a_roster_grows_no_faster_than_its_length(tmp_path, line):
+    def calls(count):
+        path, people = tmp_path / "list.csv", People()
+        path.write_text("\n".join(line.format(f"x{n}") for n in range(count)))
+        with cProfile.Profile() as profile:
+            for _ in range(2):
+                enrol(people, read_roster(path))
+        assert len(people.all) == count
+        return pstats.Stats(profile).total_calls
+
+    assert calls(400) < 2.2 * calls(200)

@@ -6,8 +6,11 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_markdown_cell, new_output
 
-from coursework.reports.feedback import write_feedback
+from coursework._support.formulas import back_to_tex, typeset
+from coursework._support.markup import text_as_html
+from coursework.reports.feedback import as_notebook, page_path, write_feedback
 from coursework.reports.outcomes import Outcome
+from coursework.store.catalogue import Catalogue
 from coursework.store.marks import Marks
 from coursework.store.records import Record
 from coursework.store.versions import History
@@ -29,16 +32,16 @@ def record(course):
 
 
 @pytest.fixture
-def page(record, tmp_path, small_pages):
+def page(record, tmp_path):
     def write(**entries):
         marks = Marks(tmp_path / "marks.csv")
         for column, value in entries.items():
             marks.enter(record, "prediction", column, value)
-        history = History(tmp_path, record.student, record.assignment, record)
+        history = History(Catalogue(tmp_path), record.student, record.assignment, record)
         about = Person(record.student, record.student), record.assignment, record.points
         outcome = Outcome(*about, history, marks.scores(record), None, [], record.notes)
         write_feedback(outcome, tmp_path)
-        page = record.path(tmp_path / "feedback", ".html")
+        page = page_path(outcome, tmp_path)
         soup = BeautifulSoup(page.read_text("utf-8"), "html.parser")
         return soup.body
 
@@ -70,7 +73,46 @@ def test_text_stays_text_and_hidden_tests_stay_hidden(page, record):
 
 def test_a_page_is_written_again_only_if_it_would_differ(page, record, tmp_path):
     page()
-    written = record.path(tmp_path / "feedback", ".html").stat().st_ino
+    (path,) = tmp_path.glob("feedback/*/*.html")
+    written = path.stat().st_ino
     page()
-    assert record.path(tmp_path / "feedback", ".html").stat().st_ino == written
+    assert path.stat().st_ino == written
     assert "Good." in page(comment="Good.").get_text()
+
+
+def test_every_formula_of_every_assignment_is_typeset_on_a_small_page(course, tmp_path):
+    for name, assignment in course.items():
+        record = Record("student a", name, "a.ipynb", 20, "graded", [], "", assignment.solved())
+        about = Person("student a", "student a"), name, 20
+        history = History(Catalogue(tmp_path), "student a", name, record)
+        outcome = Outcome(*about, history, Marks(tmp_path / "none").scores(record), None, [])
+        write_feedback(outcome, tmp_path)
+        data = page_path(outcome, tmp_path).read_bytes()
+        body = BeautifulSoup(data, "html.parser").body
+        assert len(data) < 200_000 and len(body("math")) > 20
+        assert not body(class_="tex") and not [m for m in body("math") if "\\" in m.get_text()]
+        assert b"<math" not in as_notebook(data) and as_notebook(data).count(b"$") > 40
+
+
+@pytest.mark.parametrize(
+    "tex",
+    [
+        r"$\text{<img src=x>} < b$",
+        r"$\href{page.html}{x} \style{top: 0}{y}$",
+        r"$\frac{1}$",
+        "$x_$",
+    ],
+)
+def test_a_formula_makes_no_tag_or_link_and_is_never_lost(tex):
+    page = typeset(text_as_html(tex))
+    for tag in BeautifulSoup(page, "html.parser").find_all():
+        assert tag.name in ("p", "span") or tag.name.startswith("m")
+        assert not {"href", "style", "src"} & set(tag.attrs)
+    assert BeautifulSoup(back_to_tex(page), "html.parser").get_text().strip() == tex
+
+
+@pytest.mark.parametrize("name", ["align", "aligned", "eqnarray*"])
+def test_an_equation_of_two_lines_has_two(name):
+    tex = rf"$$\begin{{{name}}} a &= \arg b \nonumber \\ c &= d \end{{{name}}}$$"
+    rows = BeautifulSoup(typeset(text_as_html(tex)), "html.parser")("mtr")
+    assert [row.get_text()[:6].rstrip("(2)") for row in rows] == ["a=argb", "c=d"]

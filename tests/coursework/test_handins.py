@@ -29,7 +29,7 @@ def notebook(tiny):
 def rebuilt(tmp_path, tiny):
     def rebuild(notebook, assignments=tiny):
         save(notebook, tmp_path / "class/student a/work.ipynb")
-        (handin,), _ = collect(tmp_path / "class", assignments)
+        (handin,) = collect(tmp_path / "class", assignments).handins
         result, notes = restore(handin.work, assignments[handin.assignment])
         nbformat.validate(result)
         return result, notes
@@ -79,11 +79,38 @@ def test_a_cell_of_the_wrong_type_is_read_as_the_right_one(notebook, rebuilt):
     assert DOUBLE in code(result) and CORRECT["why"] not in code(result)
 
 
-def test_rewording_a_master_does_not_count_as_a_students_edit(notebook, rebuilt, tmp_path):
+@pytest.mark.parametrize(
+    ("cell", "part"),
+    [("hw1-title", None), ("hw1-question", "hw1-question"), ("square_test", "square_test")],
+)
+def test_a_changed_master_is_another_edition_and_no_edit_of_the_students(
+    notebook, rebuilt, tmp_path, cell, part
+):
     master = tiny_master()
-    master.cells[-2].source = "A clearer question."
+    changed = next(each for each in master.cells if each.id.endswith(cell))
+    changed.source = f"# Now it is different.\n{changed.source}"
+    find(master, "square_test").metadata.nbgrader.points += cell == "square_test"
     result, notes = rebuilt(notebook, load_masters(tmp_path / "masters", hw1_tiny=master))
-    assert (find(result, "why").source, notes) == (CORRECT["why"], [])
+    assert find(result, "why").source == CORRECT["why"]
+    assert [note.rpartition("differs in: ")[2] for note in notes] == ([part] if part else [])
+
+
+@pytest.mark.parametrize("lists_its_cells", [True, False])
+def test_a_test_that_is_new_in_the_master_is_not_called_deleted(
+    notebook, rebuilt, tmp_path, lists_its_cells
+):
+    master = tiny_master()
+    master.cells.append(copy.deepcopy(find(master, "double_test")))
+    master.cells[-1].id = master.cells[-1].metadata.nbgrader.grade_id = "new_test"
+    notebook.cells.remove(find(notebook, "square_test"))
+    if not lists_its_cells:
+        del notebook.metadata.coursework["cells"]
+    _, notes = rebuilt(notebook, load_masters(tmp_path / "masters", hw1_tiny=master))
+    if lists_its_cells:
+        assert notes[0].endswith("differs in: new_test")
+        assert notes[1:] == ["deleted cells put back: square_test"]
+    else:
+        assert notes == ["cells that the notebook lacks were put in: square_test, new_test"]
 
 
 def test_copies_blanks_and_litter_are_passed_over(desk, notebook, tiny):
@@ -102,7 +129,7 @@ def test_copies_blanks_and_litter_are_passed_over(desk, notebook, tiny):
 
 def test_the_contents_decide_the_assignment(notebook, tiny, tmp_path):
     save(notebook, tmp_path / "student a/hw2.ipynb")
-    (handin,), _ = collect(tmp_path, tiny)
+    (handin,) = collect(tmp_path, tiny).handins
     assert handin.assignment == "hw1-tiny"
     assert handin.notes == ("the file is named as hw2-small but holds hw1-tiny",)
 
@@ -110,13 +137,10 @@ def test_the_contents_decide_the_assignment(notebook, tiny, tmp_path):
 def test_other_files_are_reported(tiny, tmp_path):
     save(nbformat.v4.new_notebook(), tmp_path / "student a/scratch.ipynb")
     save("", tmp_path / "student b/hw1.pdf")
-    assert collect(tmp_path, tiny) == (
-        [],
-        [
-            "student a/scratch.ipynb: not one of the assignments, so not graded",
-            "student b/hw1.pdf: not a notebook, so not graded",
-        ],
-    )
+    batch = collect(tmp_path, tiny)
+    assert batch.handins == []
+    assert batch.left_out == ["student a/scratch.ipynb: not one of the assignments, so not graded"]
+    assert batch.harmless == ["student b/hw1.pdf: not a notebook, so not graded"]
 
 
 @pytest.mark.parametrize(
@@ -133,7 +157,7 @@ def test_other_files_are_reported(tiny, tmp_path):
 )
 def test_an_unreadable_file_says_why(tiny, tmp_path, data, reason):
     (tmp_path / "student a - hw1.ipynb").write_bytes(data)
-    (handin,), _ = collect(tmp_path, tiny)
+    (handin,) = collect(tmp_path, tiny).handins
     assert handin.status == "unreadable"
     assert reason in handin.notes[0]
 

@@ -23,6 +23,7 @@ from coursework.marking.server import launch
 from coursework.marking.sheet import Sheet
 from coursework.store.marks import Marks
 from coursework.store.records import Record, as_bytes
+from coursework.students.people import People, Person
 from tests.book.conftest import browser, needs_chromium  # noqa: F401
 from tests.coursework.classroom import enter_marks, filled_in, find, read_rows
 
@@ -55,7 +56,9 @@ def output(tmp_path, course):
                 notebook.cells.index(experiment) + 1, new_markdown_cell("Linear.")
             )
         record = Record(f"student {letter}", "hw1-model", "", 20, "graded", [], "", notebook)
-        write_if_changed(record.path(tmp_path / "grades/records", ".ipynb"), as_bytes(record))
+        write_if_changed(
+            tmp_path / f"grades/records/student {letter}/hw1-model.ipynb", as_bytes(record)
+        )
         marks.include(record)
     marks.save()
     return tmp_path / "grades"
@@ -80,6 +83,16 @@ def test_one_question_at_a_time_for_the_whole_class(page):
     assert len(page.cards) == 2
     page.question.index = 1
     assert (len(page.cards), page.progress.value) == (1, "1 of 3 left to mark")
+
+
+def test_a_card_has_the_present_name_and_the_prediction_beside_the_explanation(output):
+    people = People([Person("student a", "student z", "listed")])
+    (output / "records/students.json").write_bytes(people.as_bytes())
+    page = Page(Sheet(output, MASTERS))
+    page.question.index = 1
+    shown = page.cards[0].widget.children[0].outputs[0]["data"]["text/html"]
+    assert "student z (in marks.csv: student a)" in shown
+    assert "Their answer under “Prediction”" in shown and "That is my sketch." in shown
 
 
 def test_boxes_save_at_once_and_keep_what_a_spreadsheet_added_meanwhile(page, output):

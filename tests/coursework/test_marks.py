@@ -4,8 +4,9 @@ import pytest
 from nbformat.v4 import new_markdown_cell
 
 from coursework._support.files import CourseworkError
+from coursework.store.catalogue import Catalogue
 from coursework.store.marks import Marks
-from coursework.store.records import Record, load_records
+from coursework.store.records import Record
 from tests.coursework.classroom import filled_in, find, read_rows
 
 HEADER = "student,assignment,question,mark,out_of,comment,answer,recheck,format\r\n"
@@ -158,7 +159,7 @@ def test_any_change_to_a_marked_answer_is_flagged(marks, record, change):
 def test_the_released_marks_open_whole_with_nothing_to_recheck(released):
     path = released / "grades/marks.csv"
     before, sheet = read_rows(path), Marks(path)
-    for work in load_records(released / "grades/records").values():
+    for work in Catalogue(released / "grades/records").counting().values():
         sheet.include(work)
     sheet.save()
     assert any(row["mark"] for row in before)

@@ -27,10 +27,12 @@ def test_an_overrule_is_flagged_after_a_resubmission(graded, runs_between):
         assert graded.grade() == {"student a": "3"}
         assert "recheck" not in graded.report
     graded.hand_in(FILE, 5)
-    assert graded.grade() == graded.grade() == {"student a": "3"}
+    assert graded.grade() == {"student a": "3"}
+    assert "was 3, now 3" in graded.report and "it counts 1, where it gave 3" in graded.report
+    assert graded.grade() == {"student a": "3"}
     assert "square_test: the work changed after this mark was given" in graded.report
     assert "marks to recheck, which count as they stand: 1" in graded.report
-    for text in (graded.report, graded.rows[A]["notes"], page_text("student a")):
+    for text in (graded.rows[A]["notes"], page_text("student a")):
         assert "was 3, now 3" in text and "it counts 1, where it gave 3" in text
     assert choose(Path("grades"), "1001", "hw1", None).count("3 for code") == 2
 
@@ -92,6 +94,7 @@ def test_work_on_paper_needs_no_roster(desk):
         ("student a,hw1,adjustment,-1", "has no reason"),
         ("student a,hw1,adjustment,-10,,Ten per cent.", "out of 9"),
         ("student b,hw1,paper total,70", "out of 9"),
+        ("student a,hw1,square_test,EX", "only a 'paper total' may be EX"),
         ("student b,hw1,paper total,-1", "Only an adjustment may be below zero"),
         (
             "student b,hw1,paper total,1\n1002,hw1-tiny,paper total,2",
@@ -121,3 +124,63 @@ def test_a_late_hand_in_is_noted_and_costs_nothing(desk):
         "",
         "Canvas says that it came late",
     ]
+
+
+WORKSHEET = "Identifier,Full name,Status\nParticipant 101,student a,Submitted for grading{}"
+
+
+@pytest.mark.parametrize("first_worksheet", [None, WORKSHEET.format("")])
+@pytest.mark.parametrize("late_worksheet_comes", ["with the file", "afterwards"])
+def test_lateness_belongs_to_a_version(desk, first_worksheet, late_worksheet_comes):
+    desk.hand_in(moodle("student a", 101), 3)
+    desk.grade(roster=first_worksheet)
+    desk.hand_in(moodle("student a", 101, "late"), 5)
+    if late_worksheet_comes == "afterwards":
+        desk.grade("late")
+    desk.grade("late", WORKSHEET.format(" - 2 days late"))
+    for version, is_late in [(1, False), (2, True), (1, False)]:
+        choose(Path("grades"), "student a", "hw1", version)
+        desk.grade()
+        assert ("2 days late" in page_text("student a")) == is_late
+
+
+def test_a_worksheet_ahead_of_its_download_leaves_the_work_that_was_on_time(desk):
+    desk.hand_in(moodle("student a", 101), 3)
+    for status in ("", " - 2 days late"):
+        desk.grade(roster=WORKSHEET.format(status))
+        assert desk.rows[A]["notes"] == ""
+    desk.hand_in(moodle("student a", 101, "late"), 5)
+    desk.grade("late")
+    assert "2 days late" in desk.rows[A]["notes"]
+    desk.grade("late", WORKSHEET.format(""))  # An extension.
+    assert "2 days late" not in desk.rows[A]["notes"]
+
+
+def test_work_that_was_on_time_is_not_made_late_by_sending_it_again(desk):
+    desk.hand_in("class/studenta_42_900_hw1.ipynb")
+    desk.hand_in("late/studenta_LATE_42_1000_hw1.ipynb")
+    for folder in ("class", "late"):
+        desk.grade(folder)
+        assert desk.rows["studenta_42", "hw1-tiny"]["notes"] == ""
+
+
+def test_an_excused_assignment_is_in_no_total(graded):
+    graded.hand_in("class/student b/hw1.ipynb", 5)
+    graded.hand_in("class/student c/hw1.ipynb", 3)
+    graded.add_line("marks.csv", "1001,hw1,paper total,ex,,Get well soon.\n1002,hw2,paper total,EX")
+    graded.grade(roster="1001,student a\n1002,student b\n1003,student c\n1004,student d")
+    assert [graded.rows[A][column] for column in ("status", "total")] == ["excused", ""]
+    assert "was 2, now excused" in graded.report and "Marks:" not in graded.report
+    assert "Handed in nothing:\n  hw1-tiny: student d\n\n" in graded.report
+    assert imported("canvas")[2] == "student a,,1001,,,EX"
+    assert imported("moodle")[1:] == ["student b,1002,5", "student c,1003,3"]
+    assert "cannot excuse, so do that in Moodle: student a" in graded.report
+    assert "You are excused" in page_text("student a") and "Get well" in page_text("student a")
+    assert Path("grades/term.csv").read_text("utf-8-sig").splitlines() == [
+        "student,name,id,hw1-tiny,hw2-small,total,out_of,unmarked,format",
+        "student a,student a,1001,EX,,0,0,0,1",
+        "student b,student b,1002,5,EX,5,9,1,1",
+        "student c,student c,1003,3,,3,9,1,1",
+        "student d,student d,1004,,,0,9,0,1",
+    ]
+    assert "hw1-tiny: double 1 of 2 (50%), square 2 of 2 (100%)" in graded.report

@@ -2,9 +2,13 @@
 
 import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
+from coursework.store.catalogue import Catalogue
+from coursework.store.records import Reason
+from coursework.students.owners import owners_of
 from tests.coursework.classroom import (
     CANVAS_GRADEBOOK,
     MOODLE_GRADEBOOK,
@@ -306,3 +310,35 @@ def test_of_two_marks_for_one_answer_neither_is_lost(desk):
     assert desk.totals() == {"1001": "6"}
     assert "student a, hw1-tiny, why: answer changed after it was marked" in desk.report
     assert "student a (second mark), hw1-tiny, why: this mark matches no" in desk.report
+
+
+@pytest.mark.parametrize("roster", [CANVAS_GRADEBOOK, ROSTER])
+def test_a_canvas_group_gets_the_prompt_that_a_moodle_group_gets(desk, roster):
+    desk.hand_in(f"class/teamred_42_7101_{F}")
+    desk.hand_in("week 2/teamred_44_7201_hw2.ipynb", 3, "hw2-small")
+    desk.grade(roster=roster)
+    assert re.search("is not on the roster.*settle it: ID,NAME,teamred\n", desk.report)
+    enter_marks(Path("grades/marks.csv"), lambda row: "4")
+    handle = "44" if roster == CANVAS_GRADEBOOK else "1002"
+    desk.add_line("roster.csv", f"1001,student a,teamred\n{handle},student b,teamred")
+    desk.grade("week 2")
+    assert desk.totals() == {"1001": "9", handle: "9"}
+    assert desk.totals("hw2-small") == {"1001": "3", handle: "3"}
+    assert "ID,NAME" not in desk.report
+
+
+def test_an_owner_is_stored_with_the_reason_and_judged_again_only_for_a_new_roster(desk):
+    desk.hand_in(f"class/student a/{F}")
+    desk.hand_in(f"class/sb/{F}", 3)
+    desk.grade(roster=ROSTER + "1002,student b,sb")
+    records = Catalogue(Path("grades/records")).counting().values()
+    assert [record.reason for record in records] == [Reason.OWN_NAME, Reason.OTHER_NAME]
+    with (
+        mock.patch("coursework.grading.owners_of") as on_arrival,
+        mock.patch("coursework.students.transfers.owners_of", wraps=owners_of) as later,
+    ):
+        desk.grade(roster=ROSTER + "1002,student b,sb")
+        assert not later.called
+        desk.grade(roster=ROSTER + "1001,student a,sb")
+        assert later.called and not on_arrival.called
+    assert "now the work of student a, as the roster has its name as another" in desk.report

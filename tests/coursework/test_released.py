@@ -1,4 +1,4 @@
-"""What commits 20ef7f1 and 2974af7 handed out and stored goes on working, with the same marks."""
+"""What commits 20ef7f1, 2974af7 and 598af17 handed out and stored goes on working."""
 
 import re
 import shutil
@@ -11,9 +11,11 @@ from nbformat.v4 import new_code_cell
 from nbgrader import utils
 
 from coursework.folder import opened
+from coursework.grading import choose
 from coursework.handouts.assignments import MASTERS
 from coursework.intake.handins import BLANK, collect
 from coursework.reports.report import publish
+from coursework.updating import update
 from tests.coursework.classroom import (
     find,
     grade_quietly,
@@ -22,6 +24,7 @@ from tests.coursework.classroom import (
     moodle,
     read_rows,
     save,
+    zipped,
 )
 
 F = "hw1-model.ipynb"
@@ -60,10 +63,10 @@ def quickly(no_kernel, monkeypatch):
     monkeypatch.setattr(cases, "run", run)
 
 
-@pytest.mark.usefixtures("small_pages")
 def test_the_folder_opens_as_it_is(released):
     before = stored(released)
     with opened(released / "grades") as folder:
+        update(folder, None)
         report = publish(folder, "")
     assert stored(released) == before
     assert "edited" not in report
@@ -132,7 +135,7 @@ def test_those_whom_the_release_took_for_one_student_are_parted(desk, released):
 
 def test_every_released_handout_is_known_to_be_blank(released, course):
     shutil.move(released / "handouts", released / "week 1/student a")
-    handins, _ = collect(released / "week 1", course)
+    handins = collect(released / "week 1", course).handins
     assert {h.assignment: h.digest for h in handins} == dict.fromkeys(course, BLANK)
 
 
@@ -160,6 +163,7 @@ def test_a_folder_with_a_roster_and_versions_opens_whole(desk, released_with_ros
     before, imports = stored(Path()), [imported("moodle"), imported("canvas")]
     old = read_rows(Path("grades/gradebook.csv"))
     with opened(Path("grades")) as folder:
+        update(folder, None)
         publish(folder, "")
     for was, now in zip(old, read_rows(Path("grades/gradebook.csv")), strict=True):
         assert was.pop("notes") in now["notes"] and was.items() <= now.items()
@@ -193,3 +197,33 @@ def test_a_migration_can_be_interrupted(desk, released_with_roster, step):
     desk.grade("week 2")
     assert stored(Path()) == before
     assert "was 3, now 5" in desk.rows["student a", "hw1-tiny"]["notes"]
+
+
+@pytest.mark.parametrize("step", [None, 0, 3, 20])
+def test_a_folder_with_stored_students_opens_whole(desk, released_with_students, step):
+    gradebook = read_rows(Path("grades/gradebook.csv"))
+    marks, imports = stored(Path())[1], [imported("moodle"), imported("canvas")]
+    assert step is None or interrupted(step, lambda: desk.grade("week 2"))
+    for week in ("week 2", "week 1", "late"):
+        desk.grade(week)
+        assert stored(Path())[0] == [[row[column] for column in SCORES] for row in gradebook]
+        assert stored(Path())[1] == marks and imported("moodle") == imports[0]
+        assert not re.search(r"fell|unclear|\bedited|now the work|namesake|a stray", desk.report)
+        if week == "week 2":
+            assert read_rows(Path("grades/gradebook.csv")) == gradebook
+    assert [name.split("_")[1] for name in zipped("moodle")] == ["101", "102", "103", "108"]
+    assert list(zipped("canvas")) == ["feedback_44_900_hw1-tiny.ipynb"]
+
+
+def test_the_term_goes_on_in_the_folder_with_stored_students(desk, released_with_students):
+    choose(Path("grades"), "001", "hw1", 1)
+    desk.hand_in(moodle("student a", 201, "new"), 0)  # The number of the second box.
+    desk.grade("new")
+    assert desk.totals()["001"] == "5"
+    assert "late" not in desk.rows["student a", "hw1-tiny"]["notes"].split("version")[0]
+    path = Path("grades/roster.csv")
+    path.write_text(
+        path.read_text("utf-8").replace(",sc;", ",").replace("d,hw1", "d,sc; hw1"), "utf-8"
+    )
+    desk.grade("new")
+    assert "student c, hw1-tiny (sc/hw1.ipynb): now the work of student d" in desk.report

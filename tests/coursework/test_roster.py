@@ -1,5 +1,7 @@
 """Class lists as people and course systems save them."""
 
+import tracemalloc
+
 import openpyxl
 import pytest
 
@@ -149,3 +151,34 @@ def test_what_is_unambiguous_is_read(read, text, people):
 def test_a_doubtful_roster_is_refused(read, text, encoding, message):
     with pytest.raises(CourseworkError, match=message):
         read(text, encoding)
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["ID,Name,Other names", "Student ID,Full name", "2 students", ",2 students", "Students,2"]
+    + ["Count: 2", "Page 1 of 1"],
+)
+def test_a_repeated_heading_or_a_footer_is_no_student_and_is_reported(read, line):
+    roster = read(f"{PLAIN}{line}\n")
+    assert filled(roster) == PEOPLE
+    assert "line 4, is no student" in roster.remarks[0]
+
+
+@pytest.mark.parametrize("line", ["Name", "3 students", "Total: 3"])
+def test_the_same_in_a_list_of_names(read, line):
+    names = ["student a", "student 2", "Page Student"]
+    assert [p.name for p in read("\n".join(["Name", *names, line])).people] == names
+
+
+@pytest.mark.parametrize("far", ["XFD1000", "A100000"])
+def test_a_workbook_with_a_far_cell_that_is_coloured_takes_little_memory(tmp_path, far):
+    book = openpyxl.Workbook()
+    for row in [["ID", "Name"], [1001, "student a"]]:
+        book.active.append(row)
+    book.active[far].fill = openpyxl.styles.PatternFill("solid", fgColor="FFFF00")
+    book.save(tmp_path / "list.xlsx")
+    tracemalloc.start()
+    roster = read_roster(tmp_path / "list.xlsx")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert filled(roster) == [A | {"id": "1001"}] and peak < 5e6

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from coursework.grading import choose
-from coursework.store.records import read_record
+from coursework.store.catalogue import Catalogue
 from tests.coursework.classroom import read_rows, save
 
 A = ("student a", "hw1-tiny")
@@ -28,7 +28,10 @@ def test_a_choice_made_by_grading_one_file_persists(desk, no_kernel):
     assert desk.rows[A]["status"] == "several files"
     desk.hand_in("chosen/student a/hw1.ipynb")
     assert desk.grade("chosen") == desk.grade() == desk.grade() == {"student a": "5"}
-    assert "version 2 counts by choice, not version 1 (student a/hw1 (1).ipynb, 3 " in desk.report
+    assert (
+        "version 2 counts by choice, not version 1 (student a/hw1 (1).ipynb, 3 "
+        in desk.rows[A]["notes"]
+    )
     assert len(no_kernel) == 2
 
 
@@ -108,15 +111,17 @@ def test_a_later_blank_attempt_does_not_count_and_an_earlier_real_one_does(desk,
     assert desk.grade() == {"studenta": "5"}
 
 
-def test_a_change_stays_reported_and_can_be_undone(desk):
+def test_a_change_is_reported_once_stays_noted_and_can_be_undone(desk):
     desk.hand_in(FILE)
     desk.grade()
     desk.hand_in(FILE, 2)
-    for _ in range(2):
+    note = "was 5, now 2 (version 1 replaced by version 2)"
+    for is_news in (True, False):
         assert desk.grade() == {"student a": "2"}
-        assert "was 5, now 2 (version 1 replaced by version 2)" in desk.report
+        assert note in desk.rows[A]["notes"] and (note in desk.report) == is_news
     kept = sorted(Path("grades/records/student a/versions").glob("*.ipynb"))
-    assert [read_record(path).questions[1].score for path in kept] == [3, 0]
+    read = Catalogue(Path("grades/records")).read
+    assert [read(path).questions[1].score for path in kept] == [3, 0]
     assert pick("student a", 1) == "5"
     assert desk.grade() == {"student a": "5"}
 
