@@ -184,4 +184,6 @@ def _parser() -> argparse.ArgumentParser:
 
 
 if __name__ == "__main__":
+    # jsonschema does without this package, whose grammar for web addresses takes a second to load.
+    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
     sys.exit(main())

@@ -28,9 +28,8 @@ def update(folder: Folder, roster: Roster | None, batch: Collection[HandIn] = ()
     marks = folder.marks()  # Any mistake in them is found now, and not after an hour.
     reboxed = _move_to_boxes(folder, batch, marks)
     lack_reasons = not all(record.reason for record in folder.arrivals)
-    folder.people.has_changed |= (
-        bool(reboxed) or lack_reasons or as_stored != folder.people.as_bytes()
-    )
+    if reboxed or lack_reasons or as_stored != folder.people.as_bytes():
+        folder.people.has_changed = True
     reviews = []
     if folder.people.has_changed:
         reviews = review(folder.people, folder.histories, {h.file for h in batch}, bool(reboxed))
@@ -62,9 +61,7 @@ def note_lateness(folder: Folder) -> None:
 def _learn_canvas_ids(folder: Folder, roster: Roster) -> None:
     """Let a roster find a student whose name and id have changed, by the number on their files."""
     numbers = {line.canvas_id for line in roster.people} - {p.canvas_id for p in folder.people}
-    handles = {
-        identity(handle) for line in roster.people for handle in (line.id, line.login) if handle
-    }
+    handles = {identity(each) for line in roster.people for each in (line.id, line.login) if each}
     for record in folder.arrivals if numbers else ():
         person, claim = folder.people.get(record.student), record.owner
         by_name = claim.system == "Canvas" and record.reason == Reason.OWN_NAME

@@ -16,7 +16,7 @@ SETTING = Path(__file__).parents[1] / "released.txt"
 
 def released(names: Collection[str]) -> list[str]:
     """Return those of the assignments that the setting names."""
-    text = re.sub("#.*", "", read_text(SETTING))
+    text = re.sub(r"#[^\r\n]*", "", read_text(SETTING))
     try:
         return named(text, names)
     except CourseworkError as error:

@@ -67,13 +67,18 @@ def _infer(
     old = [(known[_same_upload(file)], file) for file in files if _same_upload(file) in known]
     as_before = {name for box, count in _senders(old).items() if count >= half for name in box}
     in_own_box = [record for record in stored if not record.is_stray]
-    graded = _senders((record.assignment, record) for record in in_own_box)
-    new = _senders((file.assignment, file) for file in files if _same_upload(file) not in known)
-    # An assignment that has been graded for as many students has had a box of its own.
-    begun = {name for name, count in new.items() if count >= half and graded[name] < count / 2}
-    if begun or as_before:
-        why = "by what most students handed in" if begun else "as when it was graded before"
-        return tuple(sorted(begun | as_before)), why
+    here = set(map(_same_upload, files))
+    elsewhere = _senders((r.assignment, r) for r in in_own_box if _same_upload(r) not in here)
+    strays = {_same_upload(file) for box, file in old if box and file.assignment not in box}
+    votes = _senders((file.assignment, file) for file in files if _same_upload(file) not in strays)
+    # An assignment that many have handed in by other files has had a box of its own.
+    wanted = {
+        name for name, count in votes.items() if count >= half and elsewhere[name] < count / 2
+    }
+    if wanted - as_before:
+        return tuple(sorted(wanted | as_before)), "by what most students handed in"
+    if as_before:
+        return tuple(sorted(as_before)), "as when it was graded before"
 
     numbers = {file.owner.tag for file in files if file.owner.system == "Moodle"}
     same_number = [r for r in stored if r.owner.system == "Moodle" and r.owner.tag in numbers]

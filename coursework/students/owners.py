@@ -55,13 +55,9 @@ def _rules(
         yield _checked(Reason.SYSTEM_ID, found, file, bearers)
     yield _checked(Reason.SAME_NUMBER, _if_one(_on_a_roster(same_number)), file, bearers)
 
-    if (
-        isinstance(file, Record)
-        and not file.reason
-        and identity(file.student) != identity(claim.name)
-    ):
-        # An earlier release may have filed it under a name from its roster.
-        yield Reason.OWN_NAME, _if_one(people.with_any_name(file.student))
+    filed_as = file.student if isinstance(file, Record) and not file.reason else claim.name
+    if identity(filed_as) != identity(claim.name):  # By a roster's name, in an early release.
+        yield Reason.OWN_NAME, _if_one(people.with_any_name(filed_as))
     if not is_shared:
         found = _if_one(bearers or people.with_any_name(*claim.hints))
         is_another = claim.system == "Canvas" and claim.number and any(p.canvas_id for p in found)
@@ -84,11 +80,8 @@ def _checked(
 def admit(file: Arrival, people: People, earlier: Register) -> set[Person]:
     """Make a student of the name on a file that fits nobody, unless that would be a guess."""
     claim, is_unsure = file.owner, has_namesake(file, people, earlier)
-    if (
-        not claim.name
-        or (people.has_roster and not claim.system)
-        or (is_unsure and not claim.number)
-    ):
+    is_outsider = people.has_roster and not claim.system
+    if not claim.name or is_outsider or (is_unsure and not claim.number):
         return set()
     plain = "" if is_unsure or people.with_any_name(claim.name) else claim.student
     return {people.add(Person("", claim.name), plain, claim.tag)}

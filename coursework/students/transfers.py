@@ -25,22 +25,21 @@ class Review:
 
 
 def review(
-    people: People, histories: Collection[History], at_hand: Collection[str], is_rebox: bool
+    people: People, histories: Collection[History], at_hand: Collection[str], box_was_wrong: bool
 ) -> list[Review]:
     """Go through the files again as if they were arriving, each with the earlier ones as evidence.
 
-    `at_hand` are this run's files. `is_rebox` says that their box is not what it was taken for.
+    `at_hand` are this run's files. If their `box_was_wrong`, it may have made strangers of them.
     """
     files = [(history, record) for history in histories for record in history.arrivals]
     records = [record for _, record in files]
     stored, again = Register(people, records), Register(people, [], records)
     has_work = {(people.get(history.student), history.assignment) for history in histories}
-    afresh = at_hand if is_rebox else ()
+    afresh = at_hand if box_was_wrong else ()
     # The files that speak for themselves come first, since the others may follow them.
     files.sort(key=lambda file: file[1].received)
-    files.sort(
-        key=lambda file: (file[1].file in afresh, not owners_of(file[1], people, again).owners)
-    )
+    files.sort(key=lambda file: not owners_of(file[1], people, again).owners)
+    files.sort(key=lambda file: file[1].file in afresh)
     reviews = []
     for history, record in files:
         holder, holders = people.get(history.student), set(stored.copies(record))

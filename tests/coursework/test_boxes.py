@@ -7,7 +7,7 @@ import pytest
 
 from coursework._support.files import CourseworkError
 from coursework.grading import choose
-from tests.coursework.classroom import imported, page_text, zipped
+from tests.coursework.classroom import canvas, imported, page_text, zipped
 
 ROSTER = "1001,student a\n1002,student b\n1003,student c"
 HW = {1: "hw1-tiny", 2: "hw2-small"}
@@ -160,3 +160,18 @@ def test_a_box_that_cannot_be_meant_is_refused(desk, send):
         with pytest.raises(CourseworkError, match=message):
             desk.grade("all", box=box)
     assert desk.grade("all") and (scores(desk, 1), scores(desk, 2)) == (["5"], ["3"])
+
+
+@pytest.mark.parametrize("done", range(1, 7))
+def test_a_run_that_is_taken_up_again_finds_the_same_boxes(desk, done):
+    """In a folder where downloads pile up, whatever share of the second had been graded."""
+    for number in range(7):
+        desk.hand_in(canvas(f"student {number}", 40 + number, 100 + number), 5)
+    desk.grade()
+    for number in range(7):
+        folder = "class" if number >= done else "begun"
+        desk.hand_in(canvas(f"student {number}", 40 + number, 200 + number, folder), 3, HW[2])
+    desk.grade("begun")
+    shutil.copytree("begun", "class", dirs_exist_ok=True)
+    desk.grade()
+    assert (scores(desk, 1), scores(desk, 2)) == (["5"] * 7, ["3"] * 7)

@@ -96,7 +96,7 @@ def test_marking_opens_the_output_folder(monkeypatch):
 
 @pytest.mark.parametrize(
     ("setting", "names"),
-    [("hw1 # hw2", ["hw1-tiny"]), ("HW2-small,\nhw1", ["hw1-tiny", "hw2-small"]), ("# none", [])],
+    [("# hw2\rhw1", ["hw1-tiny"]), ("HW2-small,\nhw1", ["hw1-tiny", "hw2-small"]), ("# none", [])],
 )
 def test_one_setting_releases_the_handouts(tmp_path, monkeypatch, capsys, setting, names):
     command, path = ["assignments", "--output", str(tmp_path / "out")], tmp_path / "released.txt"

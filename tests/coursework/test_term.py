@@ -161,11 +161,11 @@ class Term(RuleBasedStateMachine):
             student.known_by |= fields
         self.grade(stop, roster="\n".join(lines))
 
-    def arrive(self, student, assignment, channel, score, box=None, folder=None, account=None):
+    def arrive(self, student, assignment, channel, score, box=None, folder=None, account=""):
         """Hand in through an assignment's own box, or through another's."""
         number, box = next(self.numbers), box or assignment
         folder = folder or f"folder {number}"
-        account = f"{account or ASSIGNMENTS.index(box) + 1}{student.id}"
+        account = f"{account}{ASSIGNMENTS.index(box) + 1}{student.id}"
         path = {
             "Moodle": moodle(student.name, account, folder).replace("hw.", f"{number}."),
             "Canvas": canvas(student.name, f"9{student.id}", number, folder),
@@ -283,7 +283,7 @@ class Term(RuleBasedStateMachine):
 
     @rule(who=anyone, week=weeks, score=scores, stop=stops)
     def hand_in_under_a_second_moodle_number(self, who, week, score, stop):
-        self.arrive(self.someone(who), week, "Moodle", score, account=8)
+        self.arrive(self.someone(who), week, "Moodle", score, account="8")
         self.grade(stop)
         self.settle(self.someone(who), stop)
 
@@ -419,13 +419,14 @@ def test_a_swap_of_marked_work_can_be_interrupted_at_any_step(term, tmp_path):
         term.edits = []
         was_stopped = term.grade(stop)
         term.the_outputs_agree_with_what_happened()
+        assert "recheck" not in term.desk.report
         if not was_stopped:
             break
     assert stop > 10
 
 
 @pytest.mark.parametrize(
-    ("terms", "events"), [(2, 10), pytest.param(15, 25, marks=pytest.mark.slow)]
+    ("terms", "events"), [(2, 10), pytest.param(25, 30, marks=pytest.mark.slow)]
 )
 def test_a_term(desk, tmp_path, terms, events):
     seeded = settings(
