@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PORT ?= 8000
-PYTEST := $(BIN)/python -m pytest -n logical --dist loadscope
+PYTEST := $(BIN)/python -m pytest -n logical
 
 .PHONY: book serve test test-all lab pdf assignments check solutions grade mark choose refresh lint bench pins clean
 
@@ -14,11 +14,12 @@ serve: $(READY)
 	@echo "The book is at http://127.0.0.1:$(PORT)/ until you press Ctrl-C"
 	@$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
+# A notebook's cells must stay on one worker, and the notebooks go first, as they take longest.
 test: $(READY)
-	$(PYTEST) --nbval --nbval-current-env -m "not slow"
+	$(PYTEST) --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env -m "not slow"
 
 test-all: test
-	$(PYTEST) -m slow
+	$(PYTEST) --dist worksteal -m slow
 
 lab: $(READY)
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab chapters

@@ -22,6 +22,7 @@ sphinx:
   local_extensions:
     booktools.extension: .
     booktools.live_pump: .
+    booktools.source: .
     booktools.take_away: .
   config:
     autodoc_member_order: bysource

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from booktools.kernel import PATIENCE, quiet_kernels
 from booktools.notebooks import PICTURES
+from tests.book.frames import FEW_FRAMES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -17,6 +18,15 @@ threadpool_limits(1)
 def pytest_collectstart(collector):
     if hasattr(collector, "skip_compare"):
         collector.skip_compare += PICTURES
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_call(item):
+    """Before a notebook's first cell, spare its kernel the frames that nbval would not compare."""
+    notebook = item.parent
+    if hasattr(notebook, "skip_compare") and not getattr(notebook, "is_prepared", False):
+        notebook.is_prepared = True
+        notebook.kernel.kc.execute(FEW_FRAMES, silent=True, store_history=False)
 
 
 def pytest_configure(config):

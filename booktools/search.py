@@ -16,7 +16,9 @@ from sphinx.application import Sphinx
 _OPENING = re.compile(
     r'<script.*?</script>|<(p|pre|tr|dt|summary|h[1-4]|div(?= class="math))(?=[ >])', re.S
 )
-_NOT_TEXT = ".kicklib-live, .take-away, .headerlink, .hide > summary, td > p, th > p"
+_NOT_TEXT = (
+    ".kicklib-live, .take-away, .headerlink, .viewcode-link, .hide > summary, td > p, th > p"
+)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

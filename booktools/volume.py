@@ -10,7 +10,9 @@ from urllib.parse import unquote, urljoin, urlparse
 
 from bs4 import BeautifulSoup, Tag
 
-_NOT_ON_PAPER = "script, .kicklib-live, .take-away, .headerlink, details.hide, .toctree-wrapper"
+_NOT_ON_PAPER = (
+    "script, .kicklib-live, .take-away, .headerlink, .viewcode-link, details.hide, .toctree-wrapper"
+)
 
 
 def volume(pages: list[Path], title: str, imprint: list[str]) -> str:

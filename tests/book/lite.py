@@ -143,7 +143,16 @@ def download(page, target):
 def run_code(page, *cells):
     """Run other cells in this page's kernel, in place of its own, and return them."""
     wait_for_kernel(page)
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in cells])
-    replace = f"cells => {PANEL}.model.fromJSON({{ ...{PANEL}.model.toJSON(), cells }})"
-    page.evaluate(replace, json.loads(nbformat.writes(notebook))["cells"])
+    replace_cells(page, [nbformat.v4.new_code_cell(code) for code in cells])
     return run_all(page).cells
+
+
+def replace_cells(page, cells):
+    replace = f"cells => {PANEL}.model.fromJSON({{ ...{PANEL}.model.toJSON(), cells }})"
+    page.evaluate(replace, json.loads(json.dumps(cells)))
+
+
+def run_unseen(page, code):
+    """Run code in this page's kernel, in no cell."""
+    request = f"{PANEL}.sessionContext.session.kernel.requestExecute({{ code }}).done"
+    assert page.evaluate(f"async code => (await {request}).content.status", code) == "ok"

@@ -14,7 +14,8 @@ OPTIONS = {
 }
 COLOURS = {"resultTypes": ["violations"], "runOnly": ["color-contrast", "link-in-text-block"]}
 # MathJax draws a formula as hundreds of empty elements, hidden from screen readers, which get its
-# MathML. axe-core is far quicker if each drawing is replaced by a blank of the same width.
+# MathML. axe-core is far quicker if each drawing is replaced by a blank of the same width, and
+# the MathML by its text. Code is thousands of elements more, of which one of each colour will do.
 UNFOLD = """async () => {
   document.querySelectorAll("details").forEach(fold => fold.open = true);
   const drawings = [...document.querySelectorAll("mjx-math[aria-hidden=true]")];
@@ -23,6 +24,14 @@ UNFOLD = """async () => {
     drawing.replaceChildren();
     drawing.style = `display: inline-block; height: 1em; width: ${widths[i]}px`;
   });
+  for (const math of document.querySelectorAll("mjx-assistive-mml > math"))
+    math.textContent = math.textContent;
+  const colours = new Set();
+  for (const word of document.querySelectorAll(".highlight pre span[class]")) {
+    const place = word.closest("details, .cell_output, article").className;
+    if (colours.has(`${place} ${word.className}`)) word.replaceWith(word.textContent);
+    colours.add(`${place} ${word.className}`);
+  }
   for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
 }"""
 
@@ -45,7 +54,9 @@ def page(browser):
 
 
 @pytest.mark.parametrize(
-    "name", [*site_pages(Path()), Path("search.html"), Path("genindex.html")], ids=lambda p: p.stem
+    "name",
+    [*site_pages(Path()), Path("search.html"), Path("genindex.html"), Path("source/wannier.html")],
+    ids=lambda p: p.stem,
 )
 def test_nothing_serious(page, site, name):
     load(page, site / name)

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -21,10 +22,12 @@ pytestmark = pytest.mark.slow
 def project(tmp_path):
     for name in ("kicklib", "booktools", "_static"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "chapters").mkdir()
-    for name in ("_config.yml", "conftest.py", "chapters/references.bib"):
+    for folder in ("chapters", "tests/book"):
+        (tmp_path / folder).mkdir(parents=True)
+    for name in ("_config.yml", "conftest.py", "chapters/references.bib", "tests/book/frames.py"):
         shutil.copy(ROOT / name, tmp_path / name)
-    replace(tmp_path / "_config.yml", "    booktools.take_away: .\n", "")
+    for extension in ("source", "take_away"):
+        replace(tmp_path / "_config.yml", f"    booktools.{extension}: .\n", "")
     return tmp_path
 
 
@@ -167,3 +170,25 @@ def test_chapters_run_side_by_side(project):
     done = build(project)
     assert done.returncode == 0
     assert sorted(re.findall(r"^(\w+)\.ipynb +\d+ s$", done.stdout, re.M)) == ["one", "two"]
+
+
+def test_a_withheld_assignment_leaves_the_page_the_zip_and_the_browser(project):
+    for name in ("_config.yml", "pyproject.toml", "README.md", "LICENSE", "chapters/coursework.md"):
+        shutil.copy(ROOT / name, project / name)
+    shutil.copytree(ROOT / "coursework", project / "coursework")
+    write_page(project, "one", "pass")
+    (project / "chapters/running.md").write_text("# Running")
+    toc = "root: chapters/one\nchapters:\n- file: chapters/coursework\n- file: chapters/running\n"
+    (project / "_toc.yml").write_text(f"format: jb-book\n{toc}")
+    site = project / "_build/html"
+    for setting, names in [("hw1 hw2", ["hw1-model", "hw2-bands"]), ("hw1", ["hw1-model"])]:
+        (project / "coursework/released.txt").write_text(setting)
+        assert run(project, sys.executable, "-m", "coursework", "assignments").returncode == 0
+        done = build(project)
+        assert done.returncode == 0, done.stdout + done.stderr
+        page = (site / "chapters/coursework.html").read_text(encoding="utf-8")
+        assert page.count("Not released yet") == 6 - len(names)
+        assert re.findall(r"path=assignments/([\w-]+)", page) == names
+        with zipfile.ZipFile(site / "downloads/kicklib-book.zip") as archive:
+            files = [*archive.namelist(), *map(str, site.rglob("*.ipynb"))]
+        assert sorted(re.findall(r"(hw\d-\w+)\.ipynb", " ".join(files))) == sorted(names * 3)

@@ -18,6 +18,7 @@ from booktools.lite import write_lite
 from booktools.notebooks import PICTURES, ROOT, chapters, read, tags
 from coursework.handouts.assignments import MASTERS, load_assignments
 from tests.book import lite, student
+from tests.book.frames import FEW_FRAMES
 from tests.coursework.classroom import grade_quietly
 
 CHAPTERS = ROOT / "chapters"
@@ -51,35 +52,50 @@ def printed(cell):
     return streams, others
 
 
-# A notebook opens with its outputs, so these do not show that it has run.
-COUNT_RUNS = f"""() => {{
-  window.runs = 0;
-  {lite.PANEL}.sessionContext.iopubMessage.connect((_, {{ header }}) => {{
-    if (header.msg_type == "execute_input") runs++;
-  }});
-}}"""
+@pytest.fixture(scope="module")
+def one_kernel(browser, release, address):
+    """A page with a running kernel, which the chapters share, since it takes long to start."""
+    path = CHAPTERS / "appendices" / "c-further-data.ipynb"
+    with lite.Reader(browser, release) as reader:
+        page = reader.page
+        page.goto(f"{address}/{path.relative_to(ROOT).with_suffix('.html').as_posix()}")
+        page.get_by_role("link", name=RUN).first.click()
+        pictures = lite.shown(page).locator(".jp-OutputArea:has(img)")
+        expect(pictures).to_have_count(len(figures(read(path))), timeout=PATIENCE)
+        lite.wait_for_kernel(page)
+        yield page
+    assert reader.blocked == []
+
+
+def figures(notebook):
+    return [cell for cell in notebook.cells if "figure" in tags(cell)]
+
+
+def has_picture(cell):
+    return any("image/png" in output.get("data", {}) for output in cell.outputs)
 
 
 @pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
-def test_notebook_prints_what_nbval_has_stored_and_its_figures_work(reader, address, path):
-    page = reader.page
-    page.goto(f"{address}/{path.relative_to(ROOT).with_suffix('.html').as_posix()}")
-    page.get_by_role("link", name=RUN).first.click()
-    lite.shown(page)
-    figures = [cell for cell in read(path).cells if "figure" in tags(cell)]
-    expect(page.locator(".jp-OutputArea:has(img)")).to_have_count(len(figures), timeout=PATIENCE)
-    assert "pip install ./" not in "".join(cell.source for cell in lite.shown_notebook(page).cells)
+def test_notebook_prints_what_nbval_has_stored_and_its_figures_work(one_kernel, site, path):
+    page, name = one_kernel, path.relative_to(CHAPTERS).as_posix()
+    html = (site / "chapters" / name).with_suffix(".html").read_text(encoding="utf-8")
+    assert f'lite/notebooks/index.html?path={name}"' in html
+    notebook = read(site / "lite" / "files" / name)
+    assert len(figures(notebook)) == len(figures(read(path)))
+    assert all(map(has_picture, figures(notebook)))
+    assert "pip install ./" not in "".join(cell.source for cell in notebook.cells)
 
-    page.evaluate(COUNT_RUNS)
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        cell.outputs, cell.execution_count = [], None
+    lite.run_unseen(page, f"%reset -f\nget_ipython().execution_count = 1\n{FEW_FRAMES}")
+    lite.replace_cells(page, notebook.cells)
     cells = {cell.id: cell for cell in lite.run_all(page).cells}
     for stored in read(path).cells:
         if stored.cell_type == "code":
             ran = cells[stored.id]
             assert printed(ran) == printed(stored), stored.source
             assert ran.execution_count == stored.execution_count
-        if "figure" in tags(stored):
-            assert any("image/png" in output.get("data", {}) for output in ran.outputs)
-    assert page.evaluate("runs") == len([c for c in read(path).cells if c.cell_type == "code"])
+            assert has_picture(ran) or "figure" not in tags(stored)
     lite.require_folded(page, list(cells.values()))
 
     assert page.locator(".jp-Dialog").all_inner_texts() == []

@@ -8,7 +8,9 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import expect
 
+import kicklib as kl
 from booktools.browser import PATIENCE, load, new_page, unfold
+from booktools.notebooks import ROOT
 from booktools.pdf import WIDTH, prepare, site_pages
 
 every_page = pytest.mark.parametrize("name", site_pages(Path()), ids=lambda path: path.stem)
@@ -252,3 +254,14 @@ def test_a_reference_leads_to_its_figure(page, site):
     link.click()
     assert page.locator(":target + * img").first.is_visible()
     assert page.locator(":target + * + p").inner_text().startswith(f"{name}.")
+
+
+def test_the_reference_leads_to_the_source_and_that_to_every_file(page, site):
+    load(page, site / "chapters" / "api.html")
+    for name in kl.__all__:
+        assert page.locator(f'dt[id="kicklib.{name}"] .viewcode-link').count() == 1, name
+    page.locator('dt[id="kicklib.pump"] .viewcode-link').click()
+    assert "def pump(" in "".join(page.locator(":target, :target + span").all_inner_texts())
+    shown = "".join(path.read_text(encoding="utf-8") for path in site.glob("source/*.html"))
+    for path in (ROOT / "kicklib").rglob("*.py"):
+        assert f"<h2>{path.relative_to(ROOT).as_posix()}</h2>" in shown

@@ -7,14 +7,17 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from unittest import mock
 
 import nbformat
 import pytest
+from filelock import FileLock
 
 from booktools.downloads import ARCHIVE
 from booktools.install_note import WHEEL
 from booktools.kernel import execute
 from booktools.notebooks import ROOT, chapters, read, tags
+from tests.book.frames import FEW_FRAMES
 
 pytestmark = pytest.mark.slow
 
@@ -27,7 +30,8 @@ def texts(notebook):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_download_is_complete_and_runs_with_other_parameters(site, page, tmp_path):
+def test_download_is_complete_and_runs_with_other_parameters(site, oldest_python, page, tmp_path):
+    """The first change runs on the lowest versions that we declare, with the chapter's checks."""
     notebook = read(site / "_sources" / page)
     code = [[c.id for c in each.cells if "outputs" in c] for each in (notebook, read(ROOT / page))]
     assert code[0] == code[1]
@@ -42,10 +46,16 @@ def test_download_is_complete_and_runs_with_other_parameters(site, page, tmp_pat
     (parameters,) = (cell for cell in notebook.cells if "parameters" in tags(cell))
     defaults = parameters.source
     assert notebook.metadata.rerun_with
+    notebook.cells.insert(0, nbformat.v4.new_code_cell())
+    python = oldest_python
     for change in notebook.metadata.rerun_with:
         parameters.source = f"{defaults}\n{change}"
-        execute(notebook, tmp_path)
-        assert texts(notebook) != before
+        notebook.cells[0].source = f"{FEW_FRAMES}\nimport sys\nassert sys.executable == {python!r}"
+        with mock.patch("sys.executable", python):
+            execute(notebook, tmp_path)
+        assert texts(notebook) != before[: len(texts(notebook))]
+        notebook.cells = [cell for cell in notebook.cells if "check" not in tags(cell)]
+        python = sys.executable
 
 
 def find_python(version):
@@ -126,15 +136,29 @@ def test_the_zip_is_whole_and_its_install_instruction_works(site, tmp_path):
     assert passes("index.ipynb")
 
 
-def test_the_lowest_versions_that_we_declare_pass_nbval_and_the_tests_of_kicklib(tmp_path):
+@pytest.fixture(scope="session")
+def oldest_python(tmp_path_factory, worker_id):
+    """An environment with kicklib and the lowest versions that it declares, for all the workers."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base if worker_id == "master" else base.parent) / "oldest"
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     lowest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
     assert all("==" in requirement for requirement in lowest)
-    tools = ("hypothesis", "nbclient", "nbval", "pytest", "sympy", "z2pack")
-    python = fresh_python(
-        tmp_path, find_python("3.11"), ROOT, *lowest, *tools, "--compile-bytecode"
-    )
-    command = [python, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "not slow"]
-    command += ["--nbval", "--nbval-current-env", "chapters", "kicklib", "tests/kicklib"]
+    tools = ("hypothesis", "nbclient", "nbval", "pytest", "sympy", "z2pack", "--compile-bytecode")
+    with FileLock(f"{folder}.lock"):
+        if not (note := folder / "python.txt").exists():
+            note.write_text(str(fresh_python(folder, find_python("3.11"), ROOT, *lowest, *tools)))
+    return note.read_text()
+
+
+def test_the_lowest_versions_that_we_declare_pass_the_tests_of_kicklib(oldest_python):
+    command = [oldest_python, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "not slow"]
+    command += [
+        "--nbval",
+        "--nbval-current-env",
+        "chapters/index.ipynb",
+        "kicklib",
+        "tests/kicklib",
+    ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-5000:]
