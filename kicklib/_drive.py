@@ -43,7 +43,7 @@ class Drive:
         if cycles > 1 and not model._traits.repeats:  # each cycle goes on where the last ended
             turns = round((self.alphas[-1] - start_of(schedule, turn)) / TAU)
             self.alphas += TAU * turns * np.arange(cycles).repeat(self.steps)
-        model._review_cycle(self.steps, range(1, model.N + 1))
+        model._review_cycle(self.steps, [(band,) for band in range(1, model.N + 1)])
         self.origin = model._places(state.m)[len(state.m) // 2]
 
     def places(self, m: Integers) -> Floats:

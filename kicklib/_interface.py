@@ -129,8 +129,8 @@ class Model(ABC):
     def _review_zone(self, common_factor: int = 1) -> None:  # noqa: B027
         """Warn if the zone is too large, as a common factor of the Chern numbers would suggest."""
 
-    def _review_cycle(self, steps: int, labels: Sequence[int]) -> None:  # noqa: B027
-        """Warn if pumping these bands would mislead."""
+    def _review_cycle(self, steps: int, groups: Sequence[Sequence[int]]) -> None:  # noqa: B027
+        """Warn if pumping these groups of bands would mislead. A single band is a group of one."""
 
 
 def checked_model(name: str, value: Any) -> Model:

@@ -261,9 +261,9 @@ class BlochModel(Model):
     def _review_zone(self, common_factor: int = 1) -> None:
         self._warn_once(self._survey.copies_warning(common_factor))
 
-    def _review_cycle(self, steps: int, labels: Sequence[int]) -> None:
+    def _review_cycle(self, steps: int, groups: Sequence[Sequence[int]]) -> None:
         self._review_zone()
-        if message := self._survey.function.haste(steps, labels):
+        if message := self._survey.function.haste(steps, groups):
             warn(message)
 
     def _admit(self, imperfections: Imperfections) -> None:

@@ -141,7 +141,7 @@ def band_transport(
         )
     alphas = alphas_of(schedule, steps, turn)
     states = wannier_states(rotor, labels, start_of(schedule, turn))
-    rotor._review_cycle(steps, labels)
+    rotor._review_cycle(steps, [(band,) for band in labels])
     cycle = cycle_operator(rotor._periods, alphas, rotor.N**2 * (speed + 8))
     before = np.array([state.probabilities @ rotor._places(state.m) for state in states])
     after = cycle.centres_after(states, rotor._places(np.arange(rotor.N)))

@@ -9,7 +9,7 @@ from .._interface import Scale
 from .._support.budget import spending
 from .._support.checks import Complexes, Floats
 from .._support.frame import Frame
-from .._support.unitary import TAU, dagger, exponential, gaps_beside, nearest_unitary
+from .._support.unitary import TAU, dagger, exponential, nearest_unitary
 from ..errors import MORE_PRECISE
 from .matrix import Matrix, as_matrix
 
@@ -91,7 +91,7 @@ class Function(ABC):
     def _calibrate(self, matrices: Complexes) -> None:  # noqa: B027
         """Learn the function's units from its matrices at the probes."""
 
-    def haste(self, steps: int, labels: Sequence[int]) -> str | None:
+    def haste(self, steps: int, groups: Sequence[Sequence[int]]) -> str | None:
         """A warning, if a time step that the reader did not choose makes this cycle too short."""
         return None
 
@@ -171,8 +171,8 @@ class Hamiltonian(Function):
         phases, vectors = np.linalg.eigh(matrices)
         return exponential(-self.scale.stretch * phases, vectors)
 
-    def haste(self, steps: int, labels: Sequence[int]) -> str | None:
-        inner = [gap for gap in gaps_beside(labels, self.N) if gap < self.N - 1]
+    def haste(self, steps: int, groups: Sequence[Sequence[int]]) -> str | None:
+        inner = [n - 1 for n in range(1, self.N) if any((n in g) != (n + 1 in g) for g in groups)]
         open_gaps = [gap for gap in inner if self.rate * self.typical_gaps[gap] > 20 * self.error]
         if self.time_step or not open_gaps:
             return None
