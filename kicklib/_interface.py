@@ -15,6 +15,7 @@ from ._topology.zone import Zone
 from .states import MomentumState
 
 Couplings = tuple[Floats, Complexes, Complexes]
+Groups = Sequence[Sequence[int]]  # of band labels; a single band is a group of one
 
 
 class Traits(NamedTuple):
@@ -129,8 +130,8 @@ class Model(ABC):
     def _review_zone(self, common_factor: int = 1) -> None:  # noqa: B027
         """Warn if the zone is too large, as a common factor of the Chern numbers would suggest."""
 
-    def _review_cycle(self, steps: int, groups: Sequence[Sequence[int]]) -> None:  # noqa: B027
-        """Warn if pumping these groups of bands would mislead. A single band is a group of one."""
+    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats | None = None) -> None:  # noqa: B027
+        """Warn if pumping these groups would mislead. By default the alphas go once round."""
 
 
 def checked_model(name: str, value: Any) -> Model:

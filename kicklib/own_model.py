@@ -1,7 +1,7 @@
 """A reader's own matrix, as a model that goes wherever the rotor does."""
 
 import reprlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import asdict, dataclass
 
@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._dynamics.hops import Evolution, Hops, hop_along
-from ._interface import Couplings, Imperfections, Model, PhaseGaps, Scale, Traits
+from ._interface import Couplings, Groups, Imperfections, Model, PhaseGaps, Scale, Traits
 from ._own import calculus
 from ._own.function import Function, Hamiltonian, Unitary
 from ._own.matrix import Matrix, conversion_hint
+from ._own.series import circle
 from ._own.survey import Survey
+from ._own.time_step import too_long, too_short
 from ._own.zones import FunctionZone, chern_zone
 from ._support import checks
 from ._support.budget import spending
@@ -261,10 +263,13 @@ class BlochModel(Model):
     def _review_zone(self, common_factor: int = 1) -> None:
         self._warn_once(self._survey.copies_warning(common_factor))
 
-    def _review_cycle(self, steps: int, groups: Sequence[Sequence[int]]) -> None:
+    @spending()
+    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats | None = None) -> None:
         self._review_zone()
-        if message := self._survey.function.haste(steps, groups):
-            warn(message)
+        if isinstance(H := self._survey.function, Hamiltonian):
+            alphas = circle(steps) if alphas is None else alphas
+            if message := too_short(H, steps, groups) or too_long(H, alphas, groups):
+                warn(message)
 
     def _admit(self, imperfections: Imperfections) -> None:
         for name, value in asdict(imperfections).items():

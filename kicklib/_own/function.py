@@ -1,7 +1,6 @@
 """A reader's function, checked at every call and made exactly unitary or exactly Hermitian."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -91,10 +90,6 @@ class Function(ABC):
     def _calibrate(self, matrices: Complexes) -> None:  # noqa: B027
         """Learn the function's units from its matrices at the probes."""
 
-    def haste(self, steps: int, groups: Sequence[Sequence[int]]) -> str | None:
-        """A warning, if a time step that the reader did not choose makes this cycle too short."""
-        return None
-
     @abstractmethod
     def _checked(self, points: Floats, matrices: Complexes) -> Complexes:
         """From the reader's matrices to ours."""
@@ -170,20 +165,3 @@ class Hamiltonian(Function):
     def period(self, matrices: Complexes) -> Complexes:
         phases, vectors = np.linalg.eigh(matrices)
         return exponential(-self.scale.stretch * phases, vectors)
-
-    def haste(self, steps: int, groups: Sequence[Sequence[int]]) -> str | None:
-        inner = [n - 1 for n in range(1, self.N) if any((n in g) != (n + 1 in g) for g in groups)]
-        open_gaps = [gap for gap in inner if self.rate * self.typical_gaps[gap] > 20 * self.error]
-        if self.time_step or not open_gaps:
-            return None
-        gap = min(open_gaps, key=lambda gap: self.typical_gaps[gap])
-        size = self.typical_gaps[gap]
-        phase = self.rate * size  # by which the two bands part in one period
-        if phase > 0.5 or phase * steps > 150:
-            return None
-        return (
-            f"a cycle of {steps:,} periods lasts only {steps * self.rate:.3g}, which is not slow "
-            f"for the gap of about {size:.2g} between bands {gap + 1} and {gap + 2}. The default "
-            f"time_step, {self.rate:.3g}, is short because the whole spectrum is {self.width:.3g} "
-            "wide. Give from_hamiltonian a time_step=: a cycle lasts steps * time_step."
-        )
