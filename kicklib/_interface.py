@@ -78,8 +78,17 @@ class Model(ABC):
         """The few numbers by which the algorithms size their grids and tolerances."""
 
     @property
+    def _slope(self) -> float:
+        """How fast the eigenphases of `_bands` can change with phi."""
+        return self._traits.speed / self.N
+
+    @property
     def _scale(self) -> Scale:
         return Scale()
+
+    def _narrow_gap(self, gap: float) -> str:
+        """For a message: the size of a gap between these eigenphases, and how to widen it."""
+        return f"only {gap:.2g}. Move {self._knob} away from where that gap closes"
 
     def _places(self, m: Integers) -> Floats | Integers:
         """Where these sites lie, in units of 1 / N of a cell."""

@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from ._own.matrix import Matrix, conversion_hint
 from ._own.series import circle
 from ._own.survey import Survey
 from ._own.time_step import too_long, too_short
-from ._own.zones import FunctionZone, chern_zone
+from ._own.zones import chern_zone
 from ._support import checks
 from ._support.budget import spending
 from ._support.checks import Complexes, Floats, Integers
@@ -24,6 +24,7 @@ from ._support.frame import Frame, Pair, written
 from ._support.threads import one_blas_thread
 from ._support.unitary import TAU
 from ._support.warn import warn
+from ._topology.zone import Zone
 
 _EVENLY_SPACED = (
     "nothing says where the rows of this model sit, so they are taken as evenly spaced over the "
@@ -32,7 +33,6 @@ _EVENLY_SPACED = (
 )
 
 
-@dataclass(frozen=True, eq=False, init=False)
 class BlochModel(Model):
     r"""Your own system, given by the matrix of one period at each Bloch phase and shift.
 
@@ -87,12 +87,6 @@ class BlochModel(Model):
     ((-1, 2, -1), array([-1.,  2., -1.]))
     """
 
-    zone: Pair | tuple[Pair, Pair]
-    bounds: Pair | None
-    _matrix: Matrix
-    _positions: ArrayLike | None
-    _warned: set[str]
-    _survey: Survey
     _knob = "the model's parameters"
 
     @one_blas_thread()
@@ -108,11 +102,10 @@ class BlochModel(Model):
                 "model must be a function (phi, alpha) -> matrix, got "
                 f"{reprlib.repr(unitary)}{conversion_hint(unitary)}"
             )
-        frame = Frame(zone)
-        bounds = None if bounds is None else checks.pair("bounds", bounds, 0)
-        vars(self).update(zone=frame.zone, bounds=bounds, _matrix=unitary, _frame=frame)
-        vars(self).update(_positions=deepcopy(positions), _warned=set())
-        self._begin_survey()
+        self._matrix, self._frame, self._positions = unitary, Frame(zone), deepcopy(positions)
+        self._bounds = None if bounds is None else checks.pair("bounds", bounds, 0)
+        self._warned: set[str] = set()
+        self._survey = self._new_survey()  # replaced if the function changes
 
     @staticmethod
     def from_hamiltonian(
@@ -158,6 +151,16 @@ class BlochModel(Model):
         return _StaticModel(hamiltonian, zone, bounds, positions, time_step)
 
     @property
+    def zone(self) -> Pair | tuple[Pair, Pair]:  # type: ignore[override]
+        """The two periods, or the two vectors."""
+        return self._frame.zone
+
+    @property
+    def bounds(self) -> Pair | None:
+        """The bounds on the derivatives, if any were given."""
+        return self._bounds
+
+    @property
     def N(self) -> int:  # type: ignore[override]
         """The number of sites in a cell, and of bands."""
         return self._survey.function.N
@@ -165,11 +168,13 @@ class BlochModel(Model):
     @property
     def positions(self) -> Floats:
         """The positions in use, in cells. Each row has a pair, along phi and along alpha."""
-        return self._survey.sites.positions.T * self._frame.senses
+        self._refresh()
+        return self._positions_for_a_result().T * self._frame.senses
 
     @property
     def time_step(self) -> float:
         """The duration of one period. It is 1, unless the model came from a Hamiltonian."""
+        self._refresh()
         return self._survey.function.time_step or self._scale.rate
 
     def energies(self, phases: ArrayLike) -> Floats:
@@ -187,8 +192,8 @@ class BlochModel(Model):
         return Unitary(self._matrix, self._frame)
 
     @spending()
-    def _begin_survey(self) -> None:
-        vars(self)["_survey"] = Survey(self._function(), self.bounds, self._positions)
+    def _new_survey(self) -> Survey:
+        return Survey(self._function(), self.bounds, self._positions)
 
     def _warn_once(self, message: str | None) -> None:
         if message and message not in self._warned:
@@ -203,13 +208,17 @@ class BlochModel(Model):
 
     def _refresh(self) -> None:
         if not self._survey.function.unchanged():
-            self._begin_survey()
+            self._survey = self._new_survey()
 
     @property
     def _traits(self) -> Traits:
         survey = self._survey
-        speed = self.N * survey.bounds[0] * self._scale.stretch
+        speed = self.N * self._slope * self._scale.stretch
         return Traits(speed, 1, survey.function.error, repeats=not survey.sites.positions[1].any())
+
+    @property
+    def _slope(self) -> float:
+        return self._survey.slopes.bounds[0]
 
     @property
     def _scale(self) -> Scale:
@@ -252,7 +261,7 @@ class BlochModel(Model):
             couplings.append(_shaped(survey.spectrum.coupling(reduced, phases, vectors), phi))
         return _shaped(phases, phi), couplings[0], couplings[1]
 
-    def _chern_zone(self) -> FunctionZone:
+    def _chern_zone(self) -> Zone:
         return chern_zone(self._survey)
 
     @spending()
@@ -310,6 +319,9 @@ class _StaticModel(BlochModel):
 
     def _function(self) -> Function:
         return Hamiltonian(self._matrix, self._frame, self._time_step)
+
+    def _narrow_gap(self, gap: float) -> str:
+        return super()._narrow_gap(gap / self._scale.rate) + ", or lower any very distant level"
 
 
 def _points(phi: Floats, alpha: Floats) -> Floats:

@@ -10,7 +10,7 @@ from .._support.checks import Floats
 from .._support.frame import written
 from .._support.unitary import TAU, rephased
 from .function import Function
-from .sites import positions_between
+from .sites import Sites, positions_between
 
 _MOST_COPIES = 4096  # more means that some direction does not matter at all
 
@@ -22,15 +22,17 @@ def primes_to_try(multiple: int) -> tuple[int, ...]:
     return tuple(n for n in likely if all(n % divisor for divisor in range(2, n)))
 
 
-def copies_warning(function: Function, gauge: Floats, primes: tuple[int, ...]) -> str | None:
+def copies_warning(function: Function, sites: Sites, primes: tuple[int, ...]) -> str | None:
     """A message that names the smallest zone, unless the given one is that."""
 
     def repeats(shift: Floats, probes: int) -> bool:
         turns, inside = np.divmod(function.probes[:probes] + shift, TAU)
-        here, there = function.at_probes[:probes], rephased(function(inside), TAU * turns @ gauge)
-        if np.abs(np.abs(here) - np.abs(there)).max() > function.leeway:  # a quick first test
-            return False
-        return positions_between(here, there, function.leeway)[1] <= function.leeway
+        here = function.at_probes[:probes]
+        there = rephased(function(inside), TAU * turns @ sites.gauge)
+        # Rows on one site must gain the same phase, or the smaller zone would move them apart.
+        on_one_site = sites.on_one_site & (sites.stated_in_alpha or shift[0] != 0)
+        _, mismatch = positions_between(here, there, function.tolerance, on_one_site)
+        return mismatch <= function.tolerance
 
     sides, copies = TAU * np.eye(2), 1
     for p in primes:

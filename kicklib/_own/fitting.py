@@ -1,5 +1,6 @@
 """Fit a Fourier series to a reader's function, or find that none fits."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,9 @@ _MAX_ELEMENTS = 2**23  # points times N^2
 
 
 class Fit(NamedTuple):
-    series: Series | None
-    misfit: float
-    rough_spots: list[Floats]  # if no series fits, the points where the function looked roughest
+    series: Series | None = None
+    misfit: float = 0.0
+    rough_spots: Sequence[Floats] = ()  # if no series fits, where the function looked roughest
 
 
 def tolerance(function: Function) -> float:
@@ -43,7 +44,7 @@ def fit(function: Function, gauge: Floats) -> Fit:
         if (axis := _axis_to_double(whole, tolerance(function))) is None:
             roughness = _misfits(whole.cut(_outer_orders(whole)), samples)
             spots = [_points(samples)[roughness.argmax()], function.probes[fresh.argmax()]]
-            return Fit(None, 0.0, spots)
+            return Fit(rough_spots=spots)
         samples = _doubled(function, samples, axis)
 
 
@@ -102,5 +103,5 @@ def _tried_on_the_fine_grid(
             points = grid(xs, ys)
             misfits = np.linalg.matrix_norm(series.on_grid(xs, ys)[0] - function(points))
             if (misfit := max(misfit, float(misfits.max()))) > tolerance(function):
-                return Fit(None, 0.0, [points[misfits.argmax()]])
-    return Fit(series, misfit, [])
+                return Fit(rough_spots=[points[misfits.argmax()]])
+    return Fit(series, misfit)

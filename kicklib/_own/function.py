@@ -28,13 +28,16 @@ class Function(ABC):
 
     def __init__(self, function: Matrix, frame: Frame) -> None:
         self.function, self.frame = function, frame
-        self.defect = self.mismatch = self.epsilon = 0.0
+        self.defect = 0.0  # the largest error seen in an element
+        self.mismatch = 0.0  # the largest difference between opposite edges of the zone
+        self.epsilon = 0.0  # of the least precise floating-point type seen
         self.N = 0
         self.N = len(self._matrix(0.0, 0.0))
         self.probes = _PROBES[: None if self.N <= FEW_BANDS else self.probes_if_large]
         matrices = self.raw(self.probes)
         self._calibrate(matrices)
         self.at_probes = self._checked(self.probes, matrices)
+        self.defect = max(self.defect, abs(self.rate) * self._noise())
 
     def __call__(self, points: Floats) -> Complexes:
         matrices = self.raw(points)
@@ -54,7 +57,7 @@ class Function(ABC):
         return self.N * max(2 * self.defect, self.mismatch / 2)
 
     @property
-    def leeway(self) -> float:
+    def tolerance(self) -> float:
         """By how much two elements that should be equal may differ."""
         return max(EXACT, 10 * self.defect)
 
@@ -86,6 +89,16 @@ class Function(ABC):
         if matrix.dtype.kind in "fc":
             self.epsilon = max(self.epsilon, float(np.finfo(matrix.dtype).eps))
         return matrix
+
+    def _noise(self) -> float:
+        """The error of an element that is rounded or noisy, even if it is perfectly Hermitian.
+
+        Along a short line, the eighth difference of a smooth function vanishes. That of noise is
+        113 times the noise. One line could cross a kink, so three are taken.
+        """
+        line = np.outer(np.arange(12), (1e-3, 7e-4))
+        differences = [np.diff(self.raw(start + line), 8, axis=0) for start in self.probes[:3]]
+        return float(np.median(np.abs(differences).max(axis=(1, 2, 3)))) / 113
 
     def _calibrate(self, matrices: Complexes) -> None:  # noqa: B027
         """Learn the function's units from its matrices at the probes."""

@@ -96,6 +96,11 @@ class Series:
         """Such estimates for the two derivatives."""
         return self.derivative(0).largest(), self.derivative(1).largest()
 
+    @cached_property
+    def second_bounds(self) -> list[float]:
+        """And for the three second derivatives."""
+        return [self.derivative(i).derivative(j).largest() for i, j in ((0, 0), (0, 1), (1, 1))]
+
     def tail(self, axis: int, order: float) -> float:
         """The typical size of what lies beyond an order."""
         beyond = self.terms.compress(np.abs(self.orders(axis)) > order, axis)

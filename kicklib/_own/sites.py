@@ -6,6 +6,7 @@ one period. It gains a phase on each site, 2 pi times that site's position.
 
 import reprlib
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,9 @@ class Sites:
         stated *= function.frame.senses[: len(stated), None]
         self._compare(function, stated)
         self.positions = np.concatenate([stated, self.gauge[len(stated) :]])
+        self.stated_in_alpha = len(stated) == 2 or np.ndim(given) == 0
+        same_place = (self.positions[:, :, None] == self.positions[:, None, :]).all(axis=0)
+        self.on_one_site = same_place & (len(stated) > 0)  # for each pair of rows
 
     def _compare(self, function: Function, stated: Floats) -> None:
         """Phases place a site only up to whole cells. Take those from the stated positions."""
@@ -39,7 +43,7 @@ class Sites:
         differences = stated - stated[:, :1] - gauge
         size = np.abs(function.at_probes).max(axis=0)
         misfits = np.abs(rephased(size, TAU * differences) - size)
-        agrees = (misfits <= 0.05 * size + function.leeway).all(axis=(1, 2))
+        agrees = (misfits <= 0.05 * size + function.tolerance).all(axis=(1, 2))
         has_phases = np.count_nonzero(gauge, axis=1) > 0
         for axis in range(len(stated)):
             if agrees[axis] and (has_phases[axis] or (has_phases.any() and agrees.all())):
@@ -80,29 +84,30 @@ def _gauge(function: Function, axis: int) -> Floats:
     turn, some = TAU * np.eye(2)[axis], len(function.probes) // 8
     edge = function.probes[:some] * (turn == 0)
     near, far = function(edge), function(edge + turn)
-    allowed = function.leeway
+    allowed = function.tolerance
     positions, mismatch = positions_between(near, far, allowed)
     if mismatch > allowed:
-        raise ValueError(_not_periodic(function, axis, near, far))
+        raise ValueError(_not_periodic(function, axis, near, far, mismatch))
     if np.abs(near).max(axis=0).min() <= allowed:
         # A hop such as sin(phi / 2) vanishes on the edge, and shows its phase only inside.
-        defect = function.defect
-        with suppress(Exception):  # the function may fail beyond its zone
-            shifted = function(function.probes[:some] + turn)
+        with suppress(Exception):  # beyond its zone the function may fail, or be less exact
+            shifted = copy(function)(function.probes[:some] + turn)
             inner, misfit = positions_between(function.at_probes[:some], shifted, allowed)
             on_edge = float(np.abs(far - rephased(near, TAU * inner)).max())
             if max(misfit, on_edge) <= allowed:
                 positions, mismatch = inner, on_edge
-        function.defect = defect  # or be less exact there
     function.mismatch = max(function.mismatch, mismatch)
     return positions
 
 
-def positions_between(near: Complexes, far: Complexes, allowed: float) -> tuple[Floats, float]:
+def positions_between(
+    near: Complexes, far: Complexes, allowed: float, on_one_site: np.ndarray | bool = False
+) -> tuple[Floats, float]:
     """The positions that best take matrices to those one period on, and the mismatch left."""
     positions = np.zeros(near.shape[-1])
     if np.abs(far - near).max() > allowed:
-        turns = _phases_of_sites(np.sum(near.conj() * far, axis=0)) / TAU
+        links = np.where(on_one_site, np.inf, np.sum(near.conj() * far, axis=0))
+        turns = _phases_of_sites(links) / TAU
         slack = max(1e-6, allowed)  # a site that rounding puts just below 0 stays there
         positions = (turns + slack) % 1 - slack
     return positions, float(np.abs(far - rephased(near, TAU * positions)).max())
@@ -118,7 +123,9 @@ def _phases_of_sites(links: Complexes) -> Floats:
     return phases
 
 
-def _not_periodic(function: Function, axis: int, near: Complexes, far: Complexes) -> str:
+def _not_periodic(
+    function: Function, axis: int, near: Complexes, far: Complexes, mismatch: float
+) -> str:
     frame, name = function.frame, function.frame.direction(axis)
     if _grows(function, axis) or _moves_one_row(near, far):
         return (
@@ -126,12 +133,14 @@ def _not_periodic(function: Function, axis: int, near: Complexes, far: Complexes
             "between plane waves, or a continuum model. Write it on a real-space grid, with a row "
             "for each point of one cell and the Bloch phase on the hop to the next cell."
         )
-    period = "2 pi" if frame.lengths[axis] == TAU else f"{frame.lengths[axis]:.6g}"
+    remedy = "Give its periods as zone=, or two reciprocal lattice vectors if it is not rectangular"
+    a_little_further = function(function.probes[:8] + np.eye(2)[axis] * TAU / 50)
+    if mismatch < np.abs(a_little_further - function.at_probes[:8]).max():
+        remedy = "The period seems to be rounded: write it in full, as in 2 * np.pi / 3"
+    period = "2 pi" if frame.lengths[axis] == TAU else f"{frame.lengths[axis]:.12g}"
     return (
         f"model must have period {period} in {name}, up to a fixed phase on each site, but its "
-        f"matrices that far apart differ by {np.abs(far - near).max() / abs(function.rate):.3g}. "
-        "Give its periods as zone=, to ten digits or more. If its lattice is not rectangular, "
-        "give two reciprocal lattice vectors as zone=."
+        f"matrices that far apart still differ by {mismatch / abs(function.rate):.3g}. {remedy}."
     )
 
 

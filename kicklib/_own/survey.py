@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._support.checks import Complexes, Floats
+from .._support.frame import Pair
 from .._support.unitary import TAU
 from .._topology.zone import Surprise
 from ..errors import UnresolvedError
 from .copies import copies_warning, primes_to_try
-from .fitting import FINE_GRID, fit, tolerance
+from .fitting import FINE_GRID, Fit, fit, tolerance
 from .function import EXACT, FEW_BANDS, Function, Hamiltonian
 from .series import SAFETY, Series, grid
 from .sites import Sites
@@ -33,31 +34,36 @@ def _norm_at_most(matrices: Complexes) -> Floats:
     return np.sqrt(np.minimum(by_rows_and_columns, np.square(size).sum(axis=(1, 2))))
 
 
-class Survey:
-    """Each finding is made when it is first needed, and withdrawn if a later call refutes it."""
+@dataclass
+class Slopes:
+    """Bounds on the two derivatives, with all that rests on them and falls with them."""
 
-    def __init__(
-        self, function: Function, bounds: tuple[float, float] | None, positions: Any
-    ) -> None:
+    bounds: Pair
+    tried_on_the_fine_grid: bool = False
+    spectrum: Unitaries | None = None
+
+
+class Survey:
+    """The fit and the slopes are None until needed. If a call refutes one, it is replaced whole."""
+
+    def __init__(self, function: Function, bounds: Pair | None, positions: Any) -> None:
         self.function, self.given = function, bounds
         self.sites = Sites(function, positions)
         self.trusted = bounds is not None and function.exact  # else there is nothing to prove
         self.thorough = function.N <= FEW_BANDS  # until then, slopes are taken from the probes
-        self.misfit = 0.0
-        self.rough_spots: list[Floats] = []
-        self._tried_bounds: tuple[float, float] | None = None
+        self._fit: Fit | None = None
+        self._slopes: Slopes | None = None
         self._copies: dict[tuple[int, ...], str | None] = {}
 
     def be_thorough(self) -> None:
         """From now on, let no feature hide that the fine grid would show."""
         if not self.thorough:
-            self.thorough = True
-            self._forget("bounds", "spectrum")
+            self.thorough, self._slopes = True, None
 
-    @cached_property
+    @property
     def series(self) -> Series | None:
-        series, self.misfit, self.rough_spots = fit(self.function, self.sites.gauge)
-        return series
+        self._fit = self._fit or fit(self.function, self.sites.gauge)
+        return self._fit.series
 
     @property
     def stand_in(self) -> Series | None:
@@ -66,7 +72,8 @@ class Survey:
 
     @property
     def rounding(self) -> float:
-        return max(1e-13, 2 * self.function.error, 0 if self.trusted else 2 * self.misfit)
+        misfit = self._fit.misfit if self._fit and not self.trusted else 0
+        return max(1e-13, 2 * self.function.error, 2 * misfit)
 
     def series_fits(self, points: Floats, U: Complexes) -> bool:
         """Hold the series against the function's matrices U, and give it up if they differ."""
@@ -75,20 +82,24 @@ class Survey:
         misfit = series.misfit(points, U)
         if misfit.max(initial=0) <= 2 * tolerance(self.function):
             return True
-        self.series, self.misfit, self.rough_spots = None, 0.0, [points[misfit.argmax()] % TAU]
-        self._forget("bounds", "spectrum")
+        self._fit = Fit(rough_spots=[points[misfit.argmax()] % TAU])
+        self._slopes = None
         return False
 
     def copies_warning(self, common_factor: int) -> str | None:
         primes = primes_to_try(self.function.N * (common_factor or 1))
         if primes not in self._copies:
-            self._copies[primes] = copies_warning(self.function, self.sites.gauge, primes)
+            self._copies[primes] = copies_warning(self.function, self.sites, primes)
         return self._copies[primes]
 
     # How fast the matrix changes.
 
-    @cached_property
-    def bounds(self) -> tuple[float, float]:
+    @property
+    def slopes(self) -> Slopes:
+        slopes = self._slopes = self._slopes or Slopes(self._first_bounds())
+        return slopes
+
+    def _first_bounds(self) -> Pair:
         """On the norms of the two derivatives, per radian: the reader's, or else estimates."""
         if series := self.stand_in:
             return series.compact.bounds
@@ -103,14 +114,14 @@ class Survey:
             reached = slopes[axis] / abs(function.rate) * TAU / frame.lengths[axis]
             raise ValueError(
                 f"bounds={self.given} is too small: the norm of the derivative in "
-                f"{frame.direction(axis)} reaches {reached:.6g}"
+                f"{frame.direction(axis)} reaches {reached:.6g}. Give larger bounds, or none."
             )
         return bounds[0], bounds[1]
 
     def hold_to_bounds(self, points: Floats, U: Complexes) -> None:
         """Hold the change from each point to the next against the bounds."""
         distance = np.abs(np.diff(points, axis=0))
-        allowed = distance @ self.bounds + self.rounding
+        allowed = distance @ self.slopes.bounds + self.rounding
         change = np.diff(U, axis=0)
         suspects = np.flatnonzero(_norm_at_most(change) > allowed)
         actual = _norm(change[suspects])
@@ -122,35 +133,37 @@ class Survey:
             start, end = map(self.function.frame.place, points[at : at + 2])
             raise ValueError(
                 f"bounds={self.given} is too small: from {start} to {end} the matrix changes "
-                f"{actual[worst] / allowed[at]:.6g} times as much as they allow"
+                f"{actual[worst] / allowed[at]:.6g} times as much as they allow. Give larger ones."
             )
         slope = 2 * actual[worst] / max(distance[at].sum(), 1e-300)
-        self.bounds = (max(self.bounds[0], slope), max(self.bounds[1], slope))
-        self._forget("spectrum")
+        along_phi, along_alpha = self.slopes.bounds
+        self._slopes = Slopes((max(along_phi, slope), max(along_alpha, slope)))
         raise Surprise
 
     def look_for_steeper_slopes(self) -> None:
         """Where neither a series nor the reader vouches for the bounds, try them on a fine grid."""
-        if self.trusted or self.stand_in or not self.thorough or self._tried_bounds == self.bounds:
+        slopes = self.slopes
+        if self.trusted or self.stand_in or not self.thorough or slopes.tried_on_the_fine_grid:
             return
-        self._require_followable()
+        self._refuse_if_too_steep()
         patch = np.linspace(-0.12, 0.12, 25)  # a narrow feature may have shown only its edge
-        grids = [[(x + patch).clip(0, TAU) for x in spot] for spot in self.rough_spots]
-        steps = max(FINE_GRID, math.ceil(4 * max(self.bounds)))
+        spots = self._fit.rough_spots if self._fit else []
+        grids = [[(x + patch).clip(0, TAU) for x in spot] for spot in spots]
+        steps = max(FINE_GRID, math.ceil(4 * max(self.slopes.bounds)))
         for xs, ys in [*grids, [np.linspace(0, TAU, steps + 1)] * 2]:
             for _ in self._rows(xs, ys):
                 pass
-        self._tried_bounds = self.bounds
+        slopes.tried_on_the_fine_grid = True
 
-    def _require_followable(self, matrices_to_keep: int = 0) -> None:
+    def _refuse_if_too_steep(self, matrices_to_keep: int = 0) -> None:
         N = self.function.N
-        millions_of_cells = min(N, 32) * sum(self.bounds) > 512
+        millions_of_cells = min(N, 32) * sum(self.slopes.bounds) > 512
         if millions_of_cells or matrices_to_keep * N**2 > _MAX_ELEMENTS:
+            steepest = max(self.slopes.bounds) / abs(self.function.rate)
             raise UnresolvedError(
                 "model changes too fast to follow: the norm of its derivative reaches about "
-                f"{max(self.bounds) / abs(self.function.rate):.3g} for each radian of its zone. "
-                "Check that it has no jump and no very narrow feature, and that any bounds= are "
-                "not far too large."
+                f"{steepest:.3g} for each radian of its zone. Check that it has no jump and no "
+                "very narrow feature, and that any bounds= are not far too large."
             )
 
     def _rows(self, xs: Floats, ys: Floats) -> Iterator[Complexes]:
@@ -168,20 +181,23 @@ class Survey:
 
     # Which band is which.
 
-    @cached_property
+    @property
     def spectrum(self) -> Unitaries | Hermitians:
         if isinstance(self.function, Hamiltonian):
             return Hermitians(self.function.frame, self.function.rate)
-        while True:
+        while (slopes := self.slopes).spectrum is None:
             with suppress(Surprise):
                 self.look_for_steeper_slopes()
-                return self._follow_determinant()
+                slopes.spectrum = self._follow_determinant()
+        return slopes.spectrum
 
     def _follow_determinant(self) -> Unitaries:
         N = self.function.N
         fewest = 16 if N <= FEW_BANDS else 8
-        steps = [max(fewest, math.ceil(TAU * bound / longest_step(N))) for bound in self.bounds]
-        self._require_followable(matrices_to_keep=math.prod(steps))
+        steps = [
+            max(fewest, math.ceil(TAU * bound / longest_step(N))) for bound in self.slopes.bounds
+        ]
+        self._refuse_if_too_steep(matrices_to_keep=math.prod(steps))
         xs, ys = (np.linspace(0, TAU, count + 1) for count in steps)
         if series := self.stand_in:
             matrices, gauge = series.compact.on_grid(xs, ys), series.compact.gauge
@@ -196,7 +212,8 @@ class Survey:
                 raise ValueError(
                     f"the bands of model turn into one another as {name} goes round: the phase of "
                     f"det U winds {winding} times, and only a multiple of {N} brings each band "
-                    "back to itself. Such bands have no labels or Chern numbers of their own."
+                    "back to itself. Such bands have no labels or Chern numbers of their own. "
+                    "Check the Bloch phases of the hops, or follow a state with pump."
                 )
         return spectrum
 
@@ -206,7 +223,3 @@ class Survey:
         if not isinstance(self.function, Hamiltonian) and self.stand_in:
             self.series_fits(points, matrices)
         return matrices
-
-    def _forget(self, *findings: str) -> None:
-        for name in findings:
-            vars(self).pop(name, None)

@@ -1,6 +1,6 @@
 """The zones of a reader's own matrix: the function itself, or a Fourier series that fits it."""
 
-from copy import copy
+from abc import abstractmethod
 
 import numpy as np
 
@@ -11,28 +11,23 @@ from .series import Series
 from .survey import Survey
 
 
-class FunctionZone(Zone):
-    """The whole torus. Every point is a call of the function, and is held against the bounds."""
+class Torus(Zone):
+    """The whole zone. It copies what it needs from the survey, and holds no function to call."""
 
     side = TAU
     simpler = "Ask for fewer bands with groups=, give tighter bounds, or check for a jump."
 
     def __init__(self, survey: Survey) -> None:
-        self.survey, self.spectrum = survey, survey.spectrum
         function = survey.function
         self.N, self.frame, self.rate = function.N, function.frame, function.scale.rate
-        self.gauge = survey.sites.gauge
-        self.bounds = self.surveyed_bounds = survey.bounds
+        self.spectrum, self.gauge = survey.spectrum, survey.sites.gauge
+        self.bounds = self.surveyed_bounds = survey.slopes.bounds
         self.rounding = survey.rounding
         self.proved = survey.trusted and function.exact
 
+    @abstractmethod
     def _matrices(self, points: Floats) -> tuple[Floats, Complexes]:
         """The points in radians, and the matrices there."""
-        radians = points % TAU
-        matrices = self.survey.function(radians)
-        self.survey.hold_to_bounds(radians, matrices)
-        self.confirm(radians)
-        return radians, matrices
 
     def __call__(self, points: Floats) -> tuple[Complexes, Floats]:
         return self.spectrum.unitaries(*self._matrices(points), self.gauge)
@@ -41,10 +36,10 @@ class FunctionZone(Zone):
         radians, matrices = self._matrices(points)
         return matrices, *self.spectrum.bands(radians, matrices, self.gauge)
 
-    def confirm(self, points: Floats) -> None:
-        function = self.survey.function
+    def _require_up_to_date(self, survey: Survey) -> None:
+        function = survey.function
         less_exact = function.error > self.rounding or (self.proved and not function.exact)
-        if less_exact or self.survey.bounds != self.surveyed_bounds:  # another thread raised them
+        if less_exact or survey.slopes.bounds != self.surveyed_bounds:  # another thread raised them
             raise Surprise
 
     def angles(self, point: Floats) -> tuple[float, float]:
@@ -56,6 +51,24 @@ class FunctionZone(Zone):
         turn = -TAU if far else TAU
         return np.exp(1j * turn * self.gauge[axis])[:, None] * vectors
 
+
+class FunctionZone(Torus):
+    """Every point is a call of the function, and is held against the bounds."""
+
+    def __init__(self, survey: Survey) -> None:
+        super().__init__(survey)
+        self.survey = survey
+
+    def _matrices(self, points: Floats) -> tuple[Floats, Complexes]:
+        radians = points % TAU
+        matrices = self.survey.function(radians)
+        self.survey.hold_to_bounds(radians, matrices)
+        self.confirm(radians)
+        return radians, matrices
+
+    def confirm(self, points: Floats) -> None:
+        self._require_up_to_date(self.survey)
+
     def kept(self) -> Zone | None:
         return None
 
@@ -63,24 +76,21 @@ class FunctionZone(Zone):
         return self.survey.function.unchanged()
 
 
-class SeriesZone(FunctionZone):
+class SeriesZone(Torus):
     """The same torus through a series. It has slopes, so narrow bands need far fewer cells."""
 
     def __init__(self, survey: Survey, series: Series) -> None:
         super().__init__(survey)
-        self.series = series.compact
-        self.gauge = self.series.gauge
-        self.derivatives = d_x, d_y = self.series.derivative(0), self.series.derivative(1)
+        self.series, self.gauge = series, series.gauge
+        self.derivatives = series.derivative(0), series.derivative(1)
 
         # Cells are square, so the angle in which U changes more slowly is squeezed to match.
-        steepest = np.array(self.series.bounds) + 1e-300
+        steepest = np.array(series.bounds) + 1e-300
         x, y = np.log2(steepest.max() / steepest).round().clip(max=6)
         self.halvings = (int(x), int(y))
         self.stretch = a, b = np.exp2(self.halvings)
-        self.bounds = (a * self.series.bounds[0], b * self.series.bounds[1])
-        xx, xy, yy = (
-            d.largest() for d in (d_x.derivative(0), d_x.derivative(1), d_y.derivative(1))
-        )
+        self.bounds = (a * series.bounds[0], b * series.bounds[1])
+        xx, xy, yy = series.second_bounds
         self.bend = self.spectrum.bend(a**2 * xx + 2 * a * b * xy + b**2 * yy, sum(self.bounds))
 
     def _matrices(self, points: Floats) -> tuple[Floats, Complexes]:
@@ -95,21 +105,27 @@ class SeriesZone(FunctionZone):
             for stretch, derivative in zip(self.stretch, self.derivatives, strict=True)
         ]
 
+
+class CheckedSeriesZone(SeriesZone):
+    """While a mesh is built, the series is compared with the function where the gaps are tight."""
+
+    def __init__(self, survey: Survey, series: Series) -> None:
+        super().__init__(survey, series)
+        self.survey = survey
+
     def confirm(self, points: Floats) -> None:
         radians = points * self.stretch % TAU
         if not self.survey.series_fits(radians, self.survey.function(radians)):
             raise Surprise
-        super().confirm(points)
+        self._require_up_to_date(self.survey)
 
     def kept(self) -> Zone:
-        alone = copy(self)
-        del alone.survey
-        return alone
+        return SeriesZone(self.survey, self.series)
 
 
-def chern_zone(survey: Survey) -> FunctionZone:
+def chern_zone(survey: Survey) -> Zone:
     survey.be_thorough()
     if series := survey.stand_in:
-        return SeriesZone(survey, series)
+        return CheckedSeriesZone(survey, series.compact)
     survey.look_for_steeper_slopes()
     return FunctionZone(survey)

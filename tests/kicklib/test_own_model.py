@@ -139,7 +139,7 @@ def test_a_hamiltonian_with_bounds_is_certified():
     H = partial(qwz_hamiltonian, mass=1)
     result = kl.chern_numbers(from_hamiltonian(H, bounds=(1, 1)))
     assert (result.values, result.certified) == ((-1, 1), True)
-    with pytest.raises(ValueError, match="too small: .* in alpha reaches (1$|0.9)"):
+    with pytest.raises(ValueError, match="too small: .* in alpha reaches (1. |0.9)"):
         kl.chern_numbers(from_hamiltonian(H, bounds=(1, 0.5)))
 
 
