@@ -1,9 +1,25 @@
 """Matrices as people write them, and a Chern number that shares nothing with kicklib's."""
 
+from functools import cache
+
 import numpy as np
+import pytest
+
+import kicklib as kl
 
 TAU = 2 * np.pi
 X, Y, Z = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+
+
+def slow(*values, id=None):
+    """One more case of a kind that a quick case already covers."""
+    return pytest.param(*values, marks=pytest.mark.slow, id=id)
+
+
+@cache
+def twin(rotor, matrix):
+    """The rotor's matrix as a reader's model. Tests share it, and with it the fit of its series."""
+    return kl.BlochModel(getattr(rotor, matrix))
 
 
 class Counted:
@@ -33,9 +49,16 @@ def qwz(mass, shift=0.0):
     return lambda x, y: evolution(qwz_hamiltonian(x - shift, y - shift, mass), 0.5)
 
 
+def rice_mele(k, t, position=0.0):
+    """With a position, each hop carries the phase of its length."""
+    h = np.exp(1j * position * k) * (1 + np.cos(t) / 2 + (1 - np.cos(t) / 2) * np.exp(-1j * k))
+    return np.array([[np.sin(t), h], [np.conj(h), -np.sin(t)]])
+
+
 def hofstadter_hamiltonian(x, y, p, q, shared=False):
     """The Bloch phase x is on the last link; or, if `shared`, every link has the phase x."""
-    hop = np.roll(np.eye(q, dtype=complex), 1, axis=1)
+    hop = np.eye(q, k=1, dtype=complex)
+    hop[-1, 0] = 1
     hop[slice(None) if shared else -1] *= np.exp(1j * x)
     return hop + hop.conj().T + np.diag(2 * np.cos(TAU * p * np.arange(q) / q + y))
 

@@ -5,12 +5,20 @@ from functools import partial
 
 import numpy as np
 import pytest
-import sympy
 from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 
 import kicklib as kl
-from tests.kicklib.models import TAU, Counted, beside, evolution, qwz_hamiltonian, small_loop, spin
+from tests.kicklib.models import (
+    TAU,
+    Counted,
+    beside,
+    evolution,
+    qwz_hamiltonian,
+    slow,
+    small_loop,
+    spin,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 on_one_site = partial(kl.BlochModel.from_hamiltonian, positions=0)
@@ -42,7 +50,7 @@ def test_no_distant_level_excuses_a_matrix_that_is_not_hermitian(H):
         on_one_site(H)
 
 
-@pytest.mark.parametrize("noise", [1e-14, 1e-5])
+@pytest.mark.parametrize("noise", [slow(1e-14), 1e-5])
 def test_noise_is_still_excused(noise):
     def H(x, y):
         hiss = np.sin(1e5 * np.arange(1, 10).reshape(3, 3) * (1 + x + np.pi * y))
@@ -51,7 +59,7 @@ def test_noise_is_still_excused(noise):
     assert kl.chern_numbers(on_one_site(H)).values == (-1, 1, 0)
 
 
-@pytest.mark.parametrize("level", [100, 1e4])
+@pytest.mark.parametrize("level", [100, slow(1e4)])
 def test_a_cycle_that_a_distant_level_shortens_warns(level):
     model = on_one_site(lambda x, y: beside(QWZ(x, y), level))
     warns = partial(pytest.warns, UserWarning, match="bands 1 and 2.* time_step=")
@@ -62,7 +70,7 @@ def test_a_cycle_that_a_distant_level_shortens_warns(level):
     assert kl.band_transport(model, 10, bands=[3]) == pytest.approx([0], abs=1e-9)
 
 
-@pytest.mark.parametrize("level", [10, 1e4, 1e7])
+@pytest.mark.parametrize("level", [slow(10), slow(1e4), 1e7])
 def test_a_stated_time_is_pumped_whatever_else_is_in_the_spectrum(level):
     alone = on_one_site(QWZ, time_step=0.5)
     model = on_one_site(lambda x, y: beside(QWZ(x, y), level), time_step=0.5)
@@ -170,6 +178,7 @@ def test_a_unitary_between_plane_waves_is_sent_there_too():
         kl.BlochModel(lambda k, a: evolution(plane_waves(k, a, range(-7, 8)), 1), (1, TAU))
 
 
+@pytest.mark.slow
 def test_the_grid_that_the_message_suggests_works():
     x = np.arange(16) / 16
 
@@ -184,7 +193,10 @@ def test_the_grid_that_the_message_suggests_works():
     assert kl.band_transport(model, 300, "smooth", [1]) == pytest.approx([-1], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_sympy_matrices():
+    import sympy  # which alone takes a second
+
     x, y, m = sympy.symbols("x y m")
     z, h = m + sympy.cos(x) + sympy.cos(y), sympy.sin(x) - sympy.I * sympy.sin(y)
     H = sympy.Matrix([[z, h], [h.subs(y, -y), -z]])

@@ -20,6 +20,7 @@ from tests.kicklib.models import (
     hofstadter_hamiltonian,
     qwz_hamiltonian,
     skyrmion,
+    slow,
     spin,
     supercell,
 )
@@ -29,12 +30,15 @@ from_hamiltonian = kl.BlochModel.from_hamiltonian
 ABOVE = np.diag(4 + np.arange(18) / 10)
 
 
-def test_a_supercell_of_48_bands():
-    H = Counted(supercell(4, 6))
-    assert kl.chern_numbers(from_hamiltonian(H), groups=[range(1, 25)]).values == (-1,)
+@pytest.mark.parametrize(("columns", "rows"), [(3, 3), slow(4, 6)])
+def test_a_supercell(columns, rows):
+    H = Counted(supercell(columns, rows))
+    lower_half = range(1, columns * rows + 1)
+    assert kl.chern_numbers(from_hamiltonian(H), groups=[lower_half]).values == (-1,)
     assert H.calls < 5000
 
 
+@pytest.mark.slow
 def test_all_the_bands_of_a_supercell_are_refused_with_the_groups_that_work():
     with pytest.raises(kl.GapClosedError) as caught:
         kl.chern_numbers(from_hamiltonian(supercell(3, 3)))
@@ -42,6 +46,7 @@ def test_all_the_bands_of_a_supercell_are_refused_with_the_groups_that_work():
     assert sum(values[: len(values) // 2]) == -1
 
 
+@pytest.mark.slow
 def test_the_lowest_of_60_landau_levels():
     model = from_hamiltonian(partial(hofstadter_hamiltonian, p=1, q=60), positions="even")
     assert kl.chern_numbers(model, groups=[(1,)]).values == (1,)
@@ -63,7 +68,7 @@ def test_only_the_wanted_eigenvectors_are_kept():
     assert kl.chern_numbers(kl.DoubleKickedRotor(1, N=7), groups=groups).values == (6, -2, -1)
 
 
-@pytest.mark.parametrize("winding", [(0, 0), (1, -2)])
+@pytest.mark.parametrize("winding", [slow((0, 0)), (1, -2)])
 def test_one_point_of_a_unitary_is_labelled_from_few_calls(winding):
     def K(x, y):
         shift = 0.1 * np.sin(x) + np.sin(y) + winding[0] * x + winding[1] * y
@@ -84,7 +89,10 @@ def hidden_wave(x, y):
 
 @pytest.mark.parametrize(
     ("field", "smooth"),
-    [(hidden_wave, True), (partial(skyrmion, centre=(2.16, 3.34), width=0.4, compact=True), False)],
+    [
+        (hidden_wave, True),
+        slow(partial(skyrmion, centre=(2.16, 3.34), width=0.4, compact=True), False),
+    ],
     ids=["a wave", "a bump"],
 )
 def test_what_the_coarse_grid_cannot_see_is_not_missed(field, smooth):

@@ -1,7 +1,7 @@
 """`BlochModel`: the rotor's results from its matrix alone, and matrices as people write them."""
 
 import pickle
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,6 +17,9 @@ from tests.kicklib.models import (
     hofstadter_hamiltonian,
     qwz,
     qwz_hamiltonian,
+    rice_mele,
+    slow,
+    twin,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore:nothing says where the rows")
@@ -24,12 +27,8 @@ R = kl.DoubleKickedRotor
 from_hamiltonian = kl.BlochModel.from_hamiltonian
 PHI, ALPHA = np.random.default_rng(1).uniform(-7, 7, (2, 20))
 ANGLE = TAU * np.arange(32) / 32
+TWIN, EXACT = twin(R(2), "reduced_matrix"), kl.BlochModel(qwz(1))
 same = partial(assert_allclose, rtol=0, atol=1e-8)
-
-
-@cache
-def twin(rotor, matrix="bloch_matrix"):
-    return kl.BlochModel(getattr(rotor, matrix))
 
 
 def on_sites(state):
@@ -39,10 +38,10 @@ def on_sites(state):
 @pytest.mark.parametrize(
     ("rotor", "matrix"),
     [
-        (R(2), "bloch_matrix"),
         (R(2), "reduced_matrix"),
-        pytest.param(R(6), "bloch_matrix", marks=pytest.mark.slow),
-        (R(2, N=5, M=2), "reduced_matrix"),
+        slow(R(2), "bloch_matrix"),
+        slow(R(6), "bloch_matrix"),
+        slow(R(2, N=5, M=2), "reduced_matrix"),
         (R(1, N=1), "bloch_matrix"),
     ],
     ids=repr,
@@ -69,19 +68,17 @@ def test_the_rotors_matrix_gives_the_rotors_results(rotor, matrix):
 @pytest.mark.parametrize("noise", [{"amplitude_noise": 0.5}, {"alpha_noise": 1}])
 def test_noise_acts_as_on_the_rotor(noise):
     state = kl.MomentumState([-1, 0, 4], [1, 3, 1j])
-    ours, theirs = (
-        kl.noisy_pump(m, state, 10, realizations=9, **noise) for m in (twin(R(2)), R(2))
-    )
+    ours, theirs = (kl.noisy_pump(m, state, 10, realizations=9, **noise) for m in (TWIN, R(2)))
     same([ours.mean, ours.std], [theirs.mean, theirs.std])
 
 
 def test_empty_and_scalar_arguments():
-    assert kl.berry_curvature(twin(R(2)), [], 0).shape == (0, 3)
-    assert kl.floquet_bands(twin(R(2)), 0, 1).vectors.shape == (3, 3)
-    assert repr(twin(R(2))) == "BlochModel(3 bands, zone=(6.28319, 6.28319))"
+    assert kl.berry_curvature(TWIN, [], 0).shape == (0, 3)
+    assert kl.floquet_bands(TWIN, 0, 1).vectors.shape == (3, 3)
+    assert repr(TWIN) == "BlochModel(3 bands, zone=(6.28319, 6.28319))"
 
 
-@pytest.mark.parametrize("zone", [(1, 1), (3e9, 2e-7)])
+@pytest.mark.parametrize("zone", [slow((1, 1)), (3e9, 2e-7)])
 def test_a_zone_of_any_size(zone):
     rotor, scale = R(2), TAU / np.array(zone)
     model = kl.BlochModel(lambda x, y: rotor.reduced_matrix(x * scale[0], y * scale[1]), zone)
@@ -103,7 +100,9 @@ def test_a_touching_is_placed_in_the_zones_units():
         same([caught.value.phi, caught.value.alpha], [1 / TAU, 1 / np.pi])
 
 
-@pytest.mark.parametrize(("constant", "unit"), [(0, 1), (4, 1), (-1e6, 1), (4, 1e-22), (0, 1e9)])
+@pytest.mark.parametrize(
+    ("constant", "unit"), [slow(0, 1), slow(4, 1), (-1e6, 1), (4, 1e-22), slow(0, 1e9)]
+)
 def test_a_hamiltonians_lowest_band_comes_first(constant, unit):
     def H(x, y):
         return unit * (hofstadter_hamiltonian(x, y, 1, 5) + constant * np.eye(5))
@@ -143,7 +142,7 @@ def test_a_hamiltonian_with_bounds_is_certified():
         kl.chern_numbers(from_hamiltonian(H, bounds=(1, 0.5)))
 
 
-@pytest.mark.parametrize("bounds", [None, (2, 2)])
+@pytest.mark.parametrize("bounds", [None, slow((2, 2))])
 def test_harper_matrix_with_a_shared_phase(bounds):
     def H(x, y):
         return hofstadter_hamiltonian(x, -y, 1, 3, shared=True)
@@ -208,14 +207,14 @@ def noisy(x, y, size, mass=1):
 @pytest.mark.parametrize(
     ("function", "accuracy"),
     [
-        (lambda x, y: qwz(1)(x, y).astype(np.complex64), 1e-4),
+        slow(lambda x, y: qwz(1)(x, y).astype(np.complex64), 1e-4),
         (partial(noisy, size=3e-4), 0.02),
-        pytest.param(integrated, 0.02, marks=pytest.mark.slow),
+        slow(integrated, 0.02),
     ],
     ids=["complex64", "noise", "solve_ivp"],
 )
 def test_inexact_matrices_are_answered_but_never_certified(function, accuracy):
-    model, exact = kl.BlochModel(function, bounds=(0.5, 0.5)), kl.BlochModel(qwz(1))
+    model = kl.BlochModel(function, bounds=(0.5, 0.5))
     result = kl.chern_numbers(model)
     assert (result.values, result.certified) == ((1, -1), False)
     for find in (
@@ -224,7 +223,7 @@ def test_inexact_matrices_are_answered_but_never_certified(function, accuracy):
         lambda m: kl.wannier_state(m, 1, alpha=1).mean,
         lambda m: kl.band_transport(m, 1000),
     ):
-        assert_allclose(find(model), find(exact), rtol=0, atol=accuracy)
+        assert_allclose(find(model), find(EXACT), rtol=0, atol=accuracy)
 
 
 def test_a_single_precision_hamiltonian_is_never_certified():
@@ -268,8 +267,26 @@ def test_a_function_that_changes_is_surveyed_again():
     assert before.min_gaps[0] > kl.chern_numbers(model).min_gaps[0]
 
 
+def test_properties_follow_a_function_that_changes():
+    unit, position = 1, 0.2
+    model = from_hamiltonian(lambda x, y: unit * rice_mele(x, y, position))
+    before = model.time_step
+    unit = 4
+    assert model.time_step == pytest.approx(before / 4)
+    position = 0.3
+    assert model.positions[1, 0] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("name", ["zone", "bounds", "N", "positions", "time_step"])
+def test_a_model_cannot_be_changed(name):
+    with pytest.raises(AttributeError):
+        setattr(TWIN, name, None)
+    with pytest.raises(AttributeError):
+        delattr(TWIN, name)
+
+
 def test_models_and_results_can_be_sent_to_another_process():
-    model = pickle.loads(pickle.dumps(twin(R(2))))
+    model = pickle.loads(pickle.dumps(TWIN))
     assert kl.chern_numbers(model).values == (-1, 2, -1)
     for bounds in (None, (0.5, 0.5)):  # a result does not carry the function, here a lambda
         result = pickle.loads(pickle.dumps(kl.chern_numbers(qwz(1), bounds=bounds)))

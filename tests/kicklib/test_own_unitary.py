@@ -2,18 +2,16 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import kicklib as kl
-from tests.kicklib.models import evolution, hofstadter_hamiltonian, qwz, qwz_hamiltonian
+from tests.kicklib.models import evolution, hofstadter_hamiltonian, qwz, qwz_hamiltonian, slow, twin
 
 
 def hofstadter(p, q):
     return lambda x, y: evolution(hofstadter_hamiltonian(x, y, p, q), 0.5)
 
 
-@pytest.mark.parametrize(("mass", "expected"), [(1, (1, -1)), (-1, (-1, 1)), (2.5, (0, 0))])
+@pytest.mark.parametrize(("mass", "expected"), [(1, (1, -1)), slow(-1, (-1, 1)), slow(2.5, (0, 0))])
 def test_qi_wu_zhang(mass, expected):
     # A spin along the field has C = -(the degree of the map), and that degree is -1 at mass 1.
     result = kl.chern_numbers(qwz(mass))
@@ -24,7 +22,7 @@ def test_qi_wu_zhang(mass, expected):
     assert (bounded.values, bounded.certified) == (expected, True)
 
 
-@pytest.mark.parametrize(("p", "q"), [(1, 3), (2, 5)])
+@pytest.mark.parametrize(("p", "q"), [(1, 3), slow(2, 5)])
 def test_hofstadter_follows_the_diophantine_equation(p, q):
     steps = [min((t for t in range(-q, q) if (p * t - r) % q == 0), key=abs) for r in range(q + 1)]
     assert kl.chern_numbers(hofstadter(p, q), bounds=(0.5, 1)).values == tuple(np.diff(steps))
@@ -34,8 +32,7 @@ def test_rotor_as_a_function_keeps_its_labels_across_pi():
     assert kl.chern_numbers(kl.DoubleKickedRotor(4.6).bloch_matrix).values == (-4, 8, -4)
 
 
-@settings(max_examples=5)
-@given(st.integers(0, 1000))
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 5))])
 def test_a_periodic_change_of_basis_changes_nothing(seed):
     real, imaginary = np.random.default_rng(seed).normal(size=(2, 2, 2))
     generator = real + real.T + 1j * (imaginary - imaginary.T)
@@ -53,7 +50,7 @@ def test_determinant_may_vary_and_wind(phase):
 
 
 def test_reduced_matrix_is_taken_as_it_is():
-    assert kl.chern_numbers(kl.DoubleKickedRotor(2).reduced_matrix).values == (-1, 2, -1)
+    assert kl.chern_numbers(twin(kl.DoubleKickedRotor(2), "reduced_matrix")).values == (-1, 2, -1)
 
 
 def test_constant_matrix():

@@ -5,23 +5,26 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.linalg import block_diag
 
 import kicklib as kl
-from tests.kicklib.models import TAU, X, evolution, haldane, qwz_hamiltonian, small_loop
+from tests.kicklib.models import (
+    TAU,
+    X,
+    evolution,
+    haldane,
+    qwz_hamiltonian,
+    rice_mele,
+    slow,
+    small_loop,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 from_hamiltonian = kl.BlochModel.from_hamiltonian
 QWZ = partial(qwz_hamiltonian, mass=1)
+EVEN = from_hamiltonian(QWZ, positions=[0, 0.5])
 UP = kl.MomentumState([0], [1])
-
-
-def rice_mele(k, t, position=0.0):
-    """With a position, each hop carries the phase of its length."""
-    h = np.exp(1j * position * k) * (1 + np.cos(t) / 2 + (1 - np.cos(t) / 2) * np.exp(-1j * k))
-    return np.array([[np.sin(t), h], [np.conj(h), -np.sin(t)]])
 
 
 def test_two_spins_on_one_site():
@@ -59,8 +62,7 @@ def test_rice_mele(phases, positions):
     )
 
 
-@settings(max_examples=3)
-@given(st.integers(0, 1000))
+@pytest.mark.parametrize("seed", [0, slow(1), slow(2)])
 def test_positions_that_are_given_act_as_those_in_the_phases(seed):
     rng = np.random.default_rng(seed)
     positions, (x, y) = rng.uniform(-1.5, 1.5, (2, 2)), rng.uniform(-7, 7, 2)
@@ -100,6 +102,19 @@ def test_a_wannier_state_is_an_eigenstate_of_the_projected_position():
     assert abs(near.amplitudes @ (lower @ states[:, home])[near.m + 60]) == pytest.approx(1, 1e-9)
 
 
+@pytest.mark.parametrize("shift", [-99, 40, 64])
+def test_a_wannier_state_is_brought_home_from_any_distance(shift):
+    """With so many rows the first ring has only 64 cells."""
+
+    def H(x, y):
+        return block_diag(rice_mele(x, y), np.diag(5.0 + np.arange(8)))
+
+    near, far = (from_hamiltonian(H, bounds=(1.5, 2), positions=x) for x in (0, shift))
+    home, moved = (kl.wannier_state(model, 1, alpha=1) for model in (near, far))
+    assert far.centre(moved) == pytest.approx(near.centre(home), abs=1e-9)
+    assert moved.mean == pytest.approx(home.mean - 10 * shift, abs=1e-9)
+
+
 def test_rounded_positions_agree_with_the_phases():
     model = from_hamiltonian(haldane, (1, 1), positions=[[0.333, 0.333], [0.667, 0.667]])
     assert_allclose(kl.berry_curvature(model, 0.1, 0.3), small_loop(haldane, 0.1, 0.3), atol=0.02)
@@ -117,6 +132,7 @@ def test_positions_that_contradict_the_phases_are_used_with_a_warning():
         lambda model: kl.berry_curvature(model, 1, 2),
         lambda model: kl.wannier_state(model, 1, alpha=1).amplitudes,
         lambda model: model.centre(kl.MomentumState([1], [1])),
+        lambda model: model.positions,
         lambda model: kl.pump(model, UP, 3).transport,
         lambda model: kl.band_transport(model, 3),
         lambda model: kl.noisy_pump(model, UP, 3, alpha_noise=1, realizations=2).mean,
@@ -127,11 +143,11 @@ def test_even_spacing_is_the_default_and_warns_once_at_the_readers_line(result):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         guessed = result(model)
-        kl.berry_curvature(model, 0, 0)
+        model.centre(UP)
     (warning,) = caught
     assert "positions=0" in str(warning.message)
     assert warning.filename == __file__
-    assert_allclose(guessed, result(from_hamiltonian(QWZ, positions=[0, 0.5])), atol=1e-12)
+    assert_allclose(guessed, result(EVEN), atol=1e-12)
 
 
 def test_what_does_not_depend_on_positions_gives_no_warning():

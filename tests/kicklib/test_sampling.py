@@ -6,8 +6,6 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from tqdm import tqdm
 
@@ -20,6 +18,7 @@ from tests.kicklib.models import (
     hofstadter_hamiltonian,
     qwz,
     skyrmion,
+    slow,
     spin,
 )
 
@@ -38,8 +37,8 @@ def zigzag(x):
     ("function", "expected"),
     [
         (kl.DoubleKickedRotor(7.8).bloch_matrix, (-16, 32, -16)),
-        (kl.DoubleKickedRotor(8, M=2).reduced_matrix, (16, -32, 16)),
-        (
+        slow(kl.DoubleKickedRotor(8, M=2).reduced_matrix, (16, -32, 16)),
+        slow(
             lambda x, y: evolution(hofstadter_hamiltonian(x, y, 2, 7), 0.5),
             (-3, 4, -3, 4, -3, 4, -3),
         ),
@@ -60,8 +59,7 @@ def test_a_stronger_kick_doubles_the_grid():
     assert 2 * 64**2 < counted.calls < 5 * 64**2
 
 
-@settings(max_examples=3)
-@given(st.integers(0, 1000))
+@pytest.mark.parametrize("seed", [0, slow(1), slow(2)])
 def test_random_smooth_fields_against_the_degree_of_the_map(seed):
     rng = np.random.default_rng(seed)
     orders, shifts = rng.integers(-3, 4, (2, 3, 3)), rng.uniform(0, TAU, (3, 3))
@@ -77,10 +75,10 @@ def test_random_smooth_fields_against_the_degree_of_the_map(seed):
     "field",
     [
         lambda x, y: (np.sin(x), np.sin(y), 1 + zigzag(x) + zigzag(y)),
-        lambda x, y: (np.sin(x), np.sin(y), 1.7 - np.abs(np.sin(x - 1)) + np.cos(x) + np.cos(y)),
-        lambda x, y: (np.sin(x), np.sin(y) * np.abs(np.sin(y)), -1 + np.cos(x) + np.cos(y)),
+        slow(lambda x, y: (np.sin(x), np.sin(y), 1.7 - abs(np.sin(x - 1)) + np.cos(x) + np.cos(y))),
+        slow(lambda x, y: (np.sin(x), np.sin(y) * np.abs(np.sin(y)), -1 + np.cos(x) + np.cos(y))),
         partial(skyrmion, centre=(3.1, 3.2), width=0.55),
-        partial(skyrmion, centre=(2.01, 3.3), width=0.8, compact=True),
+        slow(partial(skyrmion, centre=(2.01, 3.3), width=0.8, compact=True)),
     ],
 )
 def test_kinks_and_bumps_come_out_right(field):

@@ -4,7 +4,6 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy.linalg import expm
 
 import kicklib as kl
 from tests.kicklib.models import (
@@ -138,7 +137,7 @@ def test_a_touching_on_the_edge_is_found_despite_site_phases():
 
 def test_a_function_that_gains_bands_reports_them_all():
     size = 3
-    model = kl.BlochModel(lambda x, y: expm(-0.5j * hofstadter_hamiltonian(x, y, 1, size)))
+    model = kl.BlochModel(lambda x, y: evolution(hofstadter_hamiltonian(x, y, 1, size), 0.5))
     size = 5
     assert len(kl.chern_numbers(model).values) == 5
 

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import kicklib as kl
+from tests.kicklib.models import slow
 from tests.strategies import rotors
 
 ROTOR = kl.DoubleKickedRotor(2)
@@ -77,6 +78,9 @@ def test_touching_band_has_no_state(kick):
         kl.wannier_state(kl.DoubleKickedRotor(kick), 1)
 
 
-def test_nearly_touching_band_is_refused():
+@pytest.mark.parametrize("max_elements", [2**16, slow(None)])
+def test_nearly_touching_band_is_refused(monkeypatch, max_elements):
+    if max_elements:
+        monkeypatch.setattr("kicklib._phi_grid._MAX_ELEMENTS", max_elements)
     with pytest.raises(kl.UnresolvedError, match="Move the kick"):
         kl.wannier_state(kl.DoubleKickedRotor(4.1888), 1)

@@ -17,6 +17,7 @@ from tests.kicklib.models import (
     haldane,
     hofstadter_hamiltonian,
     qwz_hamiltonian,
+    slow,
     small_loop,
     spin,
 )
@@ -32,6 +33,9 @@ def cartesian(kx, ky, **parameters):
     return haldane(*LATTICE @ (kx, ky) / TAU, **parameters)
 
 
+OBLIQUE = from_hamiltonian(cartesian, (B1, B2))
+
+
 def named_zone(call, copies):
     with pytest.warns(UserWarning, match=f"holds {copies} copies") as caught:
         result = call()
@@ -39,7 +43,7 @@ def named_zone(call, copies):
     return result, ast.literal_eval(str(warning.message).split("zone=")[1].rstrip("."))
 
 
-@pytest.mark.parametrize("zone", [(B1, B2), (B2, B1), (-B1, B1 + B2)])
+@pytest.mark.parametrize("zone", [slow((B1, B2)), (B2, B1), slow((-B1, B1 + B2))])
 def test_haldane_on_any_reciprocal_cell(zone):
     model = from_hamiltonian(cartesian, zone)
     assert kl.chern_numbers(model).values == (-1, 1)
@@ -56,7 +60,7 @@ def test_bounds_are_on_the_functions_own_arguments():
         kl.chern_numbers(from_hamiltonian(cartesian, (B1, B2), bounds=(3, 0.1)))
 
 
-@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize("sense", [slow(1), -1])
 def test_pairs_of_positions_refer_to_the_vectors_as_given(sense):
     def periodic(kx, ky):
         turn = np.exp(1j * np.array([1, 2]) * (LATTICE.sum(axis=0) @ (kx, ky)) / 3)
@@ -69,9 +73,9 @@ def test_pairs_of_positions_refer_to_the_vectors_as_given(sense):
 
 
 def test_alpha_is_the_distance_along_the_second_vector():
-    oblique, reduced = from_hamiltonian(cartesian, (B1, B2)), from_hamiltonian(haldane, (1, 1))
-    ours = kl.wannier_state(oblique, 1, alpha=0.3 * np.linalg.norm(B2))
-    assert oblique.centre(ours) == pytest.approx(
+    reduced = from_hamiltonian(haldane, (1, 1))
+    ours = kl.wannier_state(OBLIQUE, 1, alpha=0.3 * np.linalg.norm(B2))
+    assert OBLIQUE.centre(ours) == pytest.approx(
         reduced.centre(kl.wannier_state(reduced, 1, 0, 0.3))
     )
 
@@ -85,7 +89,7 @@ def test_a_touching_is_placed_in_the_functions_own_arguments():
 
 def test_the_map_of_the_curvature_covers_the_parallelogram():
     figure, ax = plt.subplots()
-    image = kp.draw_curvature(ax, from_hamiltonian(cartesian, (B1, B2)), 1)
+    image = kp.draw_curvature(ax, OBLIQUE, 1)
     plt.close(figure)
     corners = np.asarray(image.get_coordinates())
     assert_allclose(corners[[0, -1, -1], [-1, 0, -1]], [B1, B2, B1 + B2], atol=1e-12)
@@ -98,7 +102,7 @@ def test_a_wrong_zone_is_told_of_vectors():
         from_hamiltonian(cartesian)
 
 
-@pytest.mark.parametrize("bounds", [None, (3, 3)])
+@pytest.mark.parametrize("bounds", [None, slow((3, 3))])
 def test_haldanes_smallest_rectangle_holds_two_cells(bounds):
     model = from_hamiltonian(cartesian, RECTANGLE, bounds)
     result, zone = named_zone(partial(kl.chern_numbers, model), 2)
