@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ._dynamics.hops import Evolution, Hops
 from ._interface import Couplings, Imperfections, Model, Traits
 from ._rotor.kicks import rotor_periods
-from ._rotor.lattice import split_step
+from ._rotor.lattice import batched_split_step, split_step
 from ._rotor.period import Period
 from ._rotor.zone import RotorZone
 from ._support import checks
@@ -130,4 +130,7 @@ class DoubleKickedRotor(Model):
     def _evolve(
         self, m: Integers, psi: Complexes, alphas: Floats, beta: Floats, errors: Imperfections
     ) -> Evolution:
+        ideal = not (beta.any() or errors.hbar_error or errors.period_error)
+        if ideal and len(psi) >= 8 and self.N <= 7:
+            return batched_split_step(self._period, m, psi, alphas)
         return split_step(self._period, m, psi, alphas, beta, errors)

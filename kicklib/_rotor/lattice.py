@@ -1,10 +1,7 @@
 """Split-step propagation of the rotor, on a momentum lattice that grows with the packet."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
-from scipy import fft
+from scipy.fft import fft, ifft, next_fast_len
 
 from .._dynamics.hops import Evolution
 from .._interface import Imperfections
@@ -15,6 +12,26 @@ from .kicks import reach, shifted_kick
 from .period import Period
 
 _EMPTY = 1e-26  # a probability that counts as nothing; rounding alone leaves about 1e-30
+
+
+def split_step(
+    rotor: Period, m: Integers, psi: Complexes, alphas: Floats, beta: Floats, errors: Imperfections
+) -> Evolution:
+    """`Model._evolve` for the rotor. A kick is diagonal in position q, and a flight in m."""
+    margin = reach(2 * rotor.kick)  # kept empty at both ends, so that nothing can wrap round
+    yield m, psi
+    for period, alpha in enumerate(alphas.T):
+        checkpoint()
+        if period == 0 or _has_entered(margin, psi):
+            m, psi = _widened(m, psi, margin)
+            q = TAU * np.arange(len(m)) / len(m)
+            first_kick = shifted_kick(rotor.kick, q, len(alpha))
+            second_kick = np.exp(-1j * rotor.kick * np.cos(q))
+            lag, rest = _flights(rotor, errors, m, beta)
+
+        psi = lag * fft(first_kick(alpha) * ifft(psi), overwrite_x=True)
+        psi = rest * fft(second_kick * ifft(psi), overwrite_x=True)
+        yield m, psi
 
 
 def _flights(
@@ -31,77 +48,56 @@ def _flights(
     return lag, lag.conj() * np.exp(-2j * TAU * (offset + errors.period_error * energy))
 
 
-def split_step(
-    rotor: Period,
-    sites: Integers,
-    amplitudes: Complexes,
-    alphas: Floats,
-    beta: Floats,
-    errors: Imperfections,
-) -> Evolution:
-    """`Model._evolve` for the rotor.
+def batched_split_step(rotor: Period, m: Integers, psi: Complexes, alphas: Floats) -> Evolution:
+    """The same for many runs of an ideal rotor with few bands, with one FFT in place of four.
 
-    A band as wide as one period's reach is kept empty at both ends, so nothing can wrap round.
+    All that follows the first kick has period N in m, so it mixes only values of q that lie
+    2 pi / N apart. It is applied on the grid of q, as N x N blocks.
     """
-    k, start = rotor.kick, int(sites[0])
-    guard = reach(2 * k)
-    psi = np.zeros((len(amplitudes), sites[-1] - start + 1), dtype=complex)
-    psi[:, sites - start] = amplitudes
-    m = start + np.arange(psi.shape[1])
+    margin = reach(2 * rotor.kick)
     yield m, psi
-
-    # With many runs of the ideal rotor it pays to stay on the grid of q (see _in_blocks).
-    ideal = not (beta.any() or errors.hbar_error or errors.period_error)
-    N = rotor.N if ideal and len(psi) >= 8 and rotor.N <= 7 else 0
-
     for period, alpha in enumerate(alphas.T):
         checkpoint()
-        if period == 0 or max(_weight(psi[:, :guard]), _weight(psi[:, -guard:])) > _EMPTY:
-            m, psi = _widened(m, psi, guard, 2 * N or 1)  # D has period 2N
+        if period == 0 or _has_entered(margin, psi):
+            m, psi = _widened(m, psi, margin, multiple=2 * rotor.N)  # the period of a flight
             q = TAU * np.arange(len(m)) / len(m)
-            first = shifted_kick(k, q, len(alpha))
-            second = np.exp(-1j * k * np.cos(q))
-            finish = partial(_finish_period, second, *_flights(rotor, errors, m, beta))
-            blocks = _in_blocks(finish, N, len(m)) if N else None
-            wave = fft.ifft(psi)
-        wave *= first(alpha)
-        if blocks is None:
-            psi = finish(wave)
-            wave = fft.ifft(psi)
-        else:
-            parts = wave.reshape(len(wave), N, -1)
-            total = blocks[0] * parts[:, :1]
-            for j in range(1, N):
-                total += blocks[j] * parts[:, j : j + 1]
-            wave = total.reshape(wave.shape)
-            psi = fft.fft(wave)
+            first_kick = shifted_kick(rotor.kick, q, len(alpha))
+            blocks = _after_the_first_kick(rotor, m, q)
+            wave = ifft(psi)
+
+        wave *= first_kick(alpha)
+        parts = wave.reshape(len(wave), rotor.N, -1)
+        mixed = blocks[0] * parts[:, :1]
+        for j in range(1, rotor.N):
+            mixed += blocks[j] * parts[:, j : j + 1]
+        wave = mixed.reshape(wave.shape)
+        psi = fft(wave)
         yield m, psi
 
 
-def _finish_period(kick: Complexes, lag: Complexes, rest: Complexes, wave: Complexes) -> Complexes:
-    """From the grid of q just after the first kick, to the lattice at the end of the period."""
-    wave = fft.ifft(fft.fft(wave) * lag, overwrite_x=True)
-    wave *= kick
-    return fft.fft(wave, overwrite_x=True) * rest
+def _after_the_first_kick(rotor: Period, m: Integers, q: Floats) -> Complexes:
+    """blocks[j, i, l] leads from point l of the j-th N-th of the grid to point l of the i-th."""
+    N, lag = rotor.N, rotor.free_flight(m)
+    psi = lag * fft(np.eye(N).repeat(len(q) // N, axis=1))
+    psi = lag.conj() * fft(np.exp(-1j * rotor.kick * np.cos(q)) * ifft(psi))
+    return ifft(psi).reshape(N, N, -1)
 
 
-def _in_blocks(finish: Callable[[Complexes], Complexes], N: int, size: int) -> Complexes:
-    """The rest of an ideal period as blocks[j, i, l], from point l of the j-th N-th of the grid of
-    q to point l of the i-th. It has period N in m, so it mixes only points 2 pi / N apart."""
-    return fft.ifft(finish(np.eye(N, dtype=complex).repeat(size // N, axis=1))).reshape(N, N, -1)
+def _has_entered(margin: int, psi: Complexes) -> bool:
+    """Whether any state has weight within this many sites of an end of the lattice."""
+    ends = psi[:, :margin], psi[:, -margin:]
+    return any(np.vecdot(end, end).real.max() > _EMPTY for end in ends)
 
 
-def _weight(psi: Complexes) -> float:
-    return np.vecdot(psi, psi).real.max()
-
-
-def _widened(m: Integers, psi: Complexes, guard: int, cell: int) -> tuple[Integers, Complexes]:
-    """The same states, centred on a lattice with room to spread, and a multiple of `cell` long."""
-    occupied = np.flatnonzero((np.abs(psi) ** 2).max(axis=0) > _EMPTY / guard)
-    psi = psi[:, occupied[0] : occupied[-1] + 1]
-    width = psi.shape[1]
-    size = cell * fft.next_fast_len((width + width // 8 + 3 * guard) // cell + 1, real=True)
-    left = (size - width) // 2
-    return m[occupied[0]] - left + np.arange(size), np.pad(
-        psi, ((0, 0), (left, size - width - left))
-    )
+def _widened(
+    m: Integers, psi: Complexes, margin: int, multiple: int = 1
+) -> tuple[Integers, Complexes]:
+    """The same states, centred on a lattice with room to spread, whose length is a multiple."""
+    occupied = np.flatnonzero((np.abs(psi) ** 2).max(axis=0) > _EMPTY / margin)
+    kept = slice(occupied[0], occupied[-1] + 1)
+    width = int(m[occupied[-1]] - m[occupied[0]]) + 1
+    size = multiple * next_fast_len((width + width // 8 + 3 * margin) // multiple + 1, real=True)
+    start = m[occupied[0]] - (size - width) // 2
+    wider = np.zeros((len(psi), size), dtype=complex)
+    wider[:, m[kept] - start] = psi[:, kept]
+    return start + np.arange(size), wider
