@@ -3,7 +3,6 @@
 import math
 import reprlib
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,77 +13,19 @@ from ._interface import Model, PhaseGaps, Scale, checked_model
 from ._rotor.zone import RotorZone
 from ._support import checks
 from ._support.budget import Budget, spending
+from ._support.groups import checked_groups, joined
 from ._support.threads import one_blas_thread
 from ._support.unitary import bands_at
 from ._topology.certificate import Grouping
+from ._topology.extremes import searches
 from ._topology.flux import chern_sum
-from ._topology.gaps import min_gaps_finder
 from ._topology.mesh import Touching, resolve
-from ._topology.zone import Surprise, Zone
-from .errors import INEXACT, GapClosedError, Groups, UnresolvedError, gap_within_error
+from ._topology.zone import Zone, restarting
+from .errors import INEXACT, GapClosedError, Groups, KicklibError, UnresolvedError, gap_within_error
 from .model import DoubleKickedRotor
 from .own_model import BlochModel, Matrix, conversion_hint
 
 _MAX_CALLS = 2 * 10**6  # of a reader's function
-
-
-@dataclass(frozen=True)
-class ChernNumbers:
-    """The Chern numbers that `chern_numbers` returns, with the evidence for them.
-
-    Two results are equal if their `values`, `groups` and `certified` are.
-
-    Attributes
-    ----------
-    values : tuple of int
-        One Chern number for each band, or for each group.
-    groups : tuple of tuple of int
-        The labels of the bands that each value belongs to.
-    certified : bool
-        True if the values are proved from bounds on the derivatives, up to floating point.
-        False if those bounds were themselves estimated from samples, or the matrices inexact.
-    gap_bounds : tuple of float
-        A lower bound on the gap above each band, over the whole torus; proved if `certified`.
-    cells : int
-        The number of cells in the final mesh.
-    band_ranges : tuple of (float, float)
-        Where each band lies, so that its label can be checked: its lowest and highest eigenphase
-        among the centres of the cells. The true range can be a little wider.
-    """
-
-    values: tuple[int, ...]
-    groups: Groups
-    certified: bool
-    gap_bounds: tuple[float, ...] = field(compare=False)
-    cells: int = field(compare=False)
-    _find_min_gaps: Callable[[], Iterable[float]] = field(compare=False)
-    band_ranges: tuple[tuple[float, float], ...] = field(compare=False, default=())
-    _scale: Scale = field(compare=False, default=Scale())
-
-    @cached_property
-    def min_gaps(self) -> tuple[float, ...]:
-        """The smallest gap above each band, in radians; the last is between bands N and 1.
-
-        Each is the result of a local search from the narrowest point of the mesh. For a
-        Hamiltonian, read `energy_gaps`.
-        """
-        return PhaseGaps(self._scale.gaps(list(self._find_min_gaps())))
-
-    @property
-    def energy_gaps(self) -> tuple[float, ...]:
-        """The same gaps as energies. Each is the least difference of two bands at one point.
-
-        A Hamiltonian has N - 1 of them, in its own units. The quasi-energy gaps of a unitary
-        matrix are its `min_gaps`.
-        """
-        gaps = self.min_gaps if self._scale.circular else self.min_gaps[:-1]
-        return tuple(gap / (self._scale.rate * self._scale.stretch) for gap in gaps)
-
-    def __repr__(self) -> str:
-        plain = self.groups == tuple((n + 1,) for n in range(len(self.gap_bounds)))
-        groups = "" if plain else f", groups={self.groups}"
-        status = "certified" if self.certified else "converged but not certified"
-        return f"ChernNumbers({self.values}{groups}, {status})"
 
 
 @one_blas_thread()
@@ -94,7 +35,7 @@ def chern_numbers(
     groups: Iterable[Iterable[int]] | None = None,
     bounds: tuple[float, float] | None = None,
     max_seconds: float = np.inf,
-) -> ChernNumbers:
+) -> "ChernNumbers":
     r"""The Chern number of each band over the torus of :math:`(\phi, \alpha)`.
 
     .. math:: C_n = \frac{i}{2\pi}\int_0^{2\pi}\! d\phi \int_0^{2\pi}\! d\alpha\,
@@ -142,12 +83,93 @@ def chern_numbers(
     budget = Budget(checks.real("max_seconds", max_seconds, 0, np.inf), _MAX_CALLS)
     with spending(budget):
         model = _as_model(model, bounds)
-        groups = _checked_groups(groups, model.N)
-        while True:
-            with suppress(Surprise):
-                result = _compute(model._chern_zone(), groups, budget, model._scale)
-                model._review_zone(math.gcd(*result.values))
-                return result
+        groups = checked_groups(model.N, groups)
+        result = restarting(lambda: _sum_over(model._chern_zone(), model, groups, budget))
+        model._review_zone(math.gcd(*result.values))
+    return result
+
+
+def _sum_over(zone: Zone, model: Model, groups: Groups, budget: Budget) -> "ChernNumbers":
+    """Cover the zone with a mesh that is fine enough, and add up the flux through it."""
+    grouping = Grouping(groups, zone.N)
+    try:
+        mesh = resolve(zone, grouping, budget)
+    except Touching as touching:
+        raise _gap_closed(zone, model, groups, touching, budget) from None
+    sums = chern_sum(zone, mesh, grouping)
+
+    if not zone.proved:
+        zone.confirm(mesh.tightest(zone.side))
+    if not (np.abs(sums - sums.round()) <= 1e-6).all():
+        raise UnresolvedError(f"rounding left the flux sums {sums} off an integer. {zone.simpler}")
+    values = tuple(round(value) for value in sums) or (0,)  # all bands together have zero
+    floors = PhaseGaps(model._scale.gaps(mesh.floors.tolist()))
+    gaps, edges = searches(zone, mesh.narrowest, len(grouping.gaps))
+    cells = len(mesh.sizes)
+    return ChernNumbers(values, groups, zone.proved, floors, cells, gaps, edges, model._scale)
+
+
+@dataclass(frozen=True)
+class ChernNumbers:
+    """The Chern numbers that `chern_numbers` returns, with the evidence for them.
+
+    Two results are equal if their `values`, `groups` and `certified` are.
+
+    Attributes
+    ----------
+    values : tuple of int
+        One Chern number for each band, or for each group.
+    groups : tuple of tuple of int
+        The labels of the bands that each value belongs to.
+    certified : bool
+        True if the values are proved from bounds on the derivatives, up to floating point.
+        False if those bounds were themselves estimated from samples, or the matrices inexact.
+    gap_bounds : tuple of float
+        A lower bound on the gap above each band, over the whole torus; proved if `certified`.
+    cells : int
+        The number of cells in the final mesh.
+    """
+
+    values: tuple[int, ...]
+    groups: Groups
+    certified: bool
+    gap_bounds: tuple[float, ...] = field(compare=False)
+    cells: int = field(compare=False)
+    _find_min_gaps: Callable[[], Iterable[float]] = field(compare=False)
+    _find_band_edges: Callable[[], Iterable[float]] = field(compare=False, default=tuple)
+    _scale: Scale = field(compare=False, default=Scale())
+
+    @cached_property
+    def min_gaps(self) -> tuple[float, ...]:
+        """The smallest gap above each band, in radians; the last is between bands N and 1.
+
+        A search of the whole zone finds each to 1e-6, or to the error of the matrices, and gives
+        NaN if it does not converge. Only `gap_bounds` are proved. For a Hamiltonian, read
+        `energy_gaps`.
+        """
+        return PhaseGaps(self._scale.gaps(list(self._find_min_gaps())))
+
+    @cached_property
+    def band_ranges(self) -> tuple[tuple[float, float], ...]:
+        """The lowest and the highest eigenphase of each band, found as `min_gaps` are."""
+        bottoms, tops = self._scale.stretch * np.reshape(list(self._find_band_edges()), (2, -1))
+        return tuple(zip(bottoms.tolist(), tops.tolist(), strict=True))
+
+    @property
+    def energy_gaps(self) -> tuple[float, ...]:
+        """The same gaps as energies. Each is the least difference of two bands at one point.
+
+        A Hamiltonian has N - 1 of them, in its own units. The quasi-energy gaps of a unitary
+        matrix are its `min_gaps`.
+        """
+        gaps = self.min_gaps if self._scale.circular else self.min_gaps[:-1]
+        return tuple(gap / (self._scale.rate * self._scale.stretch) for gap in gaps)
+
+    def __repr__(self) -> str:
+        plain = self.groups == tuple((n + 1,) for n in range(len(self.gap_bounds)))
+        groups = "" if plain else f", groups={self.groups}"
+        status = "certified" if self.certified else "converged but not certified"
+        return f"ChernNumbers({self.values}{groups}, {status})"
 
 
 def certified_or_converged(rotor: DoubleKickedRotor) -> tuple[tuple[int, ...], bool]:
@@ -159,71 +181,43 @@ def certified_or_converged(rotor: DoubleKickedRotor) -> tuple[tuple[int, ...], b
     try:
         return chern_numbers(rotor).values, True
     except UnresolvedError:
-        groups = _checked_groups(None, rotor.N)
+        groups = checked_groups(rotor.N)
         zones = (RotorZone(rotor._period, safety) for safety in (2, 4))
-        coarse, fine = (_compute(zone, groups, Budget(), rotor._scale).values for zone in zones)
+        coarse, fine = (_sum_over(zone, rotor, groups, Budget()).values for zone in zones)
         if coarse != fine:
             raise
         return fine, False
 
 
-def _compute(zone: Zone, groups: Groups, budget: Budget, scale: Scale) -> ChernNumbers:
-    grouping = Grouping(groups, zone.N)
-    try:
-        mesh = resolve(zone, grouping, budget)
-    except Touching as touching:
-        zone.confirm(touching.point[None])
-        if zone.rounding > 2 * INEXACT:
-            raise gap_within_error(bands_at(touching.gaps[0], zone.N), zone.rounding / 2) from None
-        raise _gap_closed(zone, groups, touching, budget) from None
-    if not zone.proved:
-        zone.confirm(mesh.tightest(zone.side))
-    sums = chern_sum(zone, mesh, grouping)
-    if not (np.abs(sums - sums.round()) <= 1e-6).all():
-        raise UnresolvedError(f"rounding spoilt the plaquette sums {sums}. {zone.simpler}")
-    values = tuple(round(value) for value in sums) or (0,)  # all bands together have zero
-
-    find = min_gaps_finder(zone, mesh.narrowest, grouping.gaps)
-    floors = PhaseGaps(scale.gaps(mesh.floors.tolist()))
-    ranges = tuple(map(tuple, (scale.stretch * mesh.ranges).tolist()))
-    return ChernNumbers(values, groups, zone.proved, floors, len(mesh.sizes), find, ranges, scale)
-
-
-def _gap_closed(zone: Zone, groups: Groups, first: Touching, budget: Budget) -> GapClosedError:
+def _gap_closed(
+    zone: Zone, model: Model, groups: Groups, first: Touching, budget: Budget
+) -> KicklibError:
     """Join the bands at every closed gap, until the rest resolve, and describe the outcome."""
+    zone.confirm(first.point[None])
     bands, (phi, alpha) = bands_at(first.gaps[0], zone.N), zone.angles(first.point)
-    touching, working = first, None
-    remedy = "No groups= helps, since only all the bands together are separated by gaps."
-    while True:
-        for gap in touching.gaps:
-            groups = _joined(groups, set(bands_at(gap, zone.N)))
-        if len(groups[0]) == zone.N:
-            break
+    if zone.rounding > 2 * INEXACT:
+        return gap_within_error(bands, zone.rounding / 2)
+    closed, working = first.gaps, None
+    remedy = (
+        "Joining the bands that touch would put all in one group, whose number is always 0. If "
+        f"this is a transition, move {model._knob} a little to either side of it."
+    )
+    while len((groups := joined(groups, closed, zone.N))[0]) < zone.N:
         try:
             resolve(zone, Grouping(groups, zone.N), budget)
         except Touching as another:
-            touching = another
+            closed = another.gaps
             continue
         except UnresolvedError:
-            remedy = f"The budget ran out while trying groups={list(groups)}."
+            remedy = f"Try groups={list(groups)}: time or memory ran out before it was checked."
         else:
             working, remedy = groups, f"Pass groups={list(groups)} for the joint numbers."
         break
-    return GapClosedError(
+    message = (
         f"bands {bands[0]} and {bands[1]} touch at phi={phi:.6f}, alpha={alpha:.6f}, so they have "
-        f"no Chern numbers of their own. {remedy}",
-        bands,
-        phi,
-        alpha,
-        working,
+        f"no Chern numbers of their own. {remedy}"
     )
-
-
-def _joined(groups: Groups, pair: set[int]) -> Groups:
-    """The groups, with these two bands and all their fellows made into one."""
-    joined = pair.union(*(group for group in groups if pair & set(group)))
-    others = [group for group in groups if not pair & set(group)]
-    return tuple(sorted([*others, tuple(sorted(joined))]))
+    return GapClosedError(message, bands, phi, alpha, working)
 
 
 def _as_model(model: Any, bounds: Any) -> Model:
@@ -237,25 +231,3 @@ def _as_model(model: Any, bounds: Any) -> Model:
     if bounds is not None:
         raise ValueError(f"bounds must be None for {model}, which holds its own, got {bounds}")
     return checked_model("model", model)
-
-
-def _checked_groups(groups: Any, N: int) -> Groups:
-    if groups is None:
-        return tuple((band,) for band in range(1, N + 1))
-    try:
-        listed = [list(group) for group in groups]
-    except TypeError:
-        raise TypeError(
-            f"groups must be a list of tuples of bands, such as [(1,), (2, 3)], got {groups!r}"
-        ) from None
-    result = tuple(tuple(checks.integer("a band in groups", n, 1, N) for n in g) for g in listed)
-    bands = [band for group in result for band in group]
-    if not result or not all(result) or len(set(bands)) < len(bands):
-        raise ValueError(f"groups must be non-empty and name no band twice, got {listed}")
-    for group in result:
-        if sum(band % N + 1 not in group for band in group) > 1:
-            raise ValueError(
-                f"groups must be runs of neighbouring bands (band {N} neighbours band 1), got "
-                f"{group}; list the runs separately and add their numbers"
-            )
-    return result

@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
+from .._support.budget import batches
 from .._support.checks import Complexes, Floats, Integers
-from .._support.interrupt import checkpoint
 from .._support.touching import descend, newton_step
 from .._support.unitary import CLOSED, eigensystem, gaps_between
 from .period import Period
@@ -29,11 +29,7 @@ def _family(rotor: Period, points: Floats) -> tuple[Complexes, float]:
 
 
 def _in_parts(function: Callable[[slice], np.ndarray], count: int, N: int) -> np.ndarray:
-    size, parts = max(16, 100_000 // N**2), []
-    for start in range(0, max(count, 1), size):
-        checkpoint()
-        parts.append(function(slice(start, start + size)))
-    return np.concatenate(parts)
+    return np.concatenate([function(part) for part in batches(count, N)])
 
 
 def largest_fall(half: Floats, kick: float) -> float:

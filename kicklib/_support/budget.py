@@ -41,18 +41,18 @@ class Budget:
     def check_memory(self, cells: int, elements: int, remedy: str = "") -> None:
         """Refuse too many cells, each of which keeps this many complex numbers."""
         if cells * (16 * elements + 200) > _MAX_BYTES:
-            cause = f"{cells:,} cells would pass the limit of {_MAX_BYTES / 1e6:g} MB"
+            cause = f"a mesh of {cells:,} cells would need more than {_MAX_BYTES / 1e6:g} MB"
             raise self.exhausted(cause, remedy)
 
     def exhausted(self, cause: str, remedy: str = "") -> UnresolvedError:
         if self.narrowest_gap:
             advice = (
-                f"{self.narrowest_gap} {remedy}It helps to move away from the transition, or to "
-                "join the bands that nearly touch with groups=."
+                f"{self.narrowest_gap} {remedy}A narrow gap needs a fine mesh: move away from the "
+                "transition, or join the bands that nearly touch with groups=."
             )
         else:
             advice = f"No gap had been examined yet. {remedy}".strip()
-        return UnresolvedError(f"the Chern numbers are unresolved: {cause}. {advice}")
+        return UnresolvedError(f"the Chern numbers could not be found: {cause}. {advice}")
 
 
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
@@ -70,3 +70,15 @@ def spending(budget: Budget | None = None) -> Iterator[Budget]:
         _current.reset(token)
         if budget is not outer and budget.calls:
             budget.bar.close()
+
+
+def current_budget() -> Budget:
+    return _current.get() or Budget()
+
+
+def batches(count: int, N: int) -> Iterator[slice]:
+    """Split work on `count` N x N matrices into small parts, and check the time before each."""
+    size = max(50_000 // N**2, 16 if N <= 128 else 1)
+    for start in range(0, max(count, 1), size):
+        current_budget().check_time()
+        yield slice(start, start + size)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .budget import current_budget
 from .checks import Complexes, Floats, Integers
 from .unitary import dagger, eigensystem, gaps_between
 
@@ -46,6 +47,7 @@ def descend(
     for _ in range(80):
         if not active.size:
             break
+        current_budget().check_time()
         size, move = newton_step(family, points, gap[active])
         failures[active] = np.where(size < 0.9 * best[active], 0, failures[active] + 1)
         better = size < best[active]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.budget import Budget
+from .._support.budget import Budget, batches
 from .._support.checks import Complexes, Floats, Integers
 from .._support.touching import descend
 from .._support.unitary import CLOSED, bands_at, gaps_between
@@ -34,7 +34,6 @@ class Mesh:
     vectors: Complexes  # (cells, N, kept bands), at the centre
     floors: Floats  # (N,): a lower bound on each gap, over the whole zone
     narrowest: Floats  # (N, 2): the centre at which each gap was smallest
-    ranges: Floats  # (N, 2): the lowest and the highest eigenphase met in each band
 
     def tightest(self, side: float, count: int = 500) -> Floats:
         """The points that matter most: the narrowest, and centres of the smallest cells."""
@@ -47,7 +46,6 @@ class Mesh:
 class _Cells(NamedTuple):
     """What `_examine` finds, with a row for each cell."""
 
-    phases: Floats
     gaps: Floats
     vectors: Complexes
     floors: Floats
@@ -55,7 +53,7 @@ class _Cells(NamedTuple):
 
 
 class _Record:
-    """The cells resolved so far, and the extremes of each gap and band over all those examined."""
+    """The cells resolved so far, and the least value of each gap over all those examined."""
 
     def __init__(self, N: int, kept: Integers) -> None:
         self.kept = kept
@@ -63,7 +61,6 @@ class _Record:
         self.count = 0
         self.floors, self.least = np.full(N, np.inf), np.full(N, np.inf)
         self.narrowest = np.zeros((N, 2))
-        self.low, self.high = np.full(N, np.inf), np.full(N, -np.inf)
 
     def keep_resolved(self, corners: Integers, size: int, cells: _Cells) -> None:
         corners, vectors = corners[cells.resolved], cells.vectors[cells.resolved]
@@ -74,10 +71,7 @@ class _Record:
         lowest = cells.floors[cells.resolved].min(axis=0, initial=np.inf)
         self.floors = np.minimum(self.floors, lowest)
 
-    def note_extremes(self, points: Floats, cells: _Cells) -> None:
-        by_band = np.ascontiguousarray(cells.phases.T)  # much faster to search
-        self.low = np.minimum(self.low, by_band.min(axis=1))
-        self.high = np.maximum(self.high, by_band.max(axis=1))
+    def note_narrowest(self, points: Floats, cells: _Cells) -> None:
         where = cells.gaps.argmin(axis=0)
         smallest = cells.gaps[where, np.arange(len(where))]
         lower = smallest < self.least
@@ -85,8 +79,7 @@ class _Record:
 
     def mesh(self) -> Mesh:
         corners, sizes, vectors = map(np.concatenate, zip(*self.parts, strict=True))
-        ranges = np.array([self.low, self.high]).T
-        return Mesh(corners, sizes, vectors, np.maximum(self.floors, 0), self.narrowest, ranges)
+        return Mesh(corners, sizes, vectors, np.maximum(self.floors, 0), self.narrowest)
 
 
 def resolve(zone: Zone, grouping: Grouping, budget: Budget) -> Mesh:
@@ -94,21 +87,21 @@ def resolve(zone: Zone, grouping: Grouping, budget: Budget) -> Mesh:
     first, pending = _first_cells(zone, grouping, budget)
     record, needed = _Record(zone.N, grouping.kept), grouping.gaps
     for level in range(first, DEPTH + 1):
-        pending = _examine_level(zone, grouping, pending, level, record, budget)
+        pending = _examine_level(zone, grouping, pending, level, record)
         least = record.least[needed].min(initial=np.inf)
         if not len(pending) and least >= 10 * zone.rounding:
             return record.mesh()
+        budget.narrowest_gap = _narrowest_gap(zone, record, needed)
 
         # Refinement alone never reaches a touching. When it drags on, go and look for one.
         costly = len(pending) > min(2000, 500_000 // zone.N**2)
         if level >= first + 6 or costly or least < _closed(zone):
             _look_for_touching(zone, record, needed, level, stride=zone.side / 2**first)
 
-        budget.narrowest_gap = _narrowest_gap(zone, record, needed)
         budget.check_memory(record.count + 4 * len(pending), zone.N * len(grouping.kept))
         quarter_side = (1 << (DEPTH - level)) // 2
         pending = (pending[:, None] + QUADRANTS * quarter_side).reshape(-1, 2)
-    raise budget.exhausted("the smallest possible cells are still too large")
+    raise budget.exhausted("even the smallest cells of the mesh are too large for this gap")
 
 
 def _first_cells(zone: Zone, grouping: Grouping, budget: Budget) -> tuple[int, Integers]:
@@ -121,18 +114,17 @@ def _first_cells(zone: Zone, grouping: Grouping, budget: Budget) -> tuple[int, I
 
 
 def _examine_level(
-    zone: Zone, grouping: Grouping, pending: Integers, level: int, record: _Record, budget: Budget
+    zone: Zone, grouping: Grouping, pending: Integers, level: int, record: _Record
 ) -> Integers:
     """Examine and record the cells with these corners. Return the corners of those that fail."""
     size, half = 1 << (DEPTH - level), zone.side / 2 ** (level + 1)
-    chunk, failed = max(16, 50_000 // zone.N**2), []
-    for start in range(0, len(pending), chunk):
-        budget.check_time()
-        corners = pending[start : start + chunk]
+    failed = []
+    for batch in batches(len(pending), zone.N):
+        corners = pending[batch]
         centres = corners * (zone.side / 2**DEPTH) + half
         cells = _examine(zone, centres, half, grouping)
         record.keep_resolved(corners, size, cells)
-        record.note_extremes(centres, cells)
+        record.note_narrowest(centres, cells)
         failed.append(corners[~cells.resolved])
     return np.concatenate(failed)
 
@@ -154,7 +146,7 @@ def _examine(zone: Zone, points: Floats, half: float, grouping: Grouping) -> _Ce
             floors[rows] = np.maximum(floors[rows], motion.floors(gaps[rows], grouping))
             tilts[rows] = np.minimum(tilts[rows], motion.tilts(gaps[rows], grouping))
     resolved = (tilts < MAX_TILT).all(axis=1) & (floors[:, grouping.gaps] > 0).all(axis=1)
-    return _Cells(phases, gaps, vectors, floors, np.asarray(resolved))
+    return _Cells(gaps, vectors, floors, np.asarray(resolved))
 
 
 def _closed(zone: Zone) -> float:
@@ -167,7 +159,9 @@ def _look_for_touching(
     """Search from the narrowest point of each gap that could close within a cell of this level."""
     fall = zone.side / 2**level * sum(zone.bounds)
     doubtful = needed[record.least[needed] < fall + _closed(zone)]
-    sizes, where = descend(zone, record.narrowest[doubtful], doubtful, stride)
+    parts = (doubtful[batch] for batch in batches(len(doubtful), zone.N))
+    found = [descend(zone, record.narrowest[gaps], gaps, stride) for gaps in parts]
+    sizes, where = map(np.concatenate, zip(*found, strict=True))
     if (closed := np.flatnonzero(sizes < _closed(zone))).size:
         raise Touching(doubtful[closed].tolist(), where[closed[0]])
 

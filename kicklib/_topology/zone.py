@@ -1,8 +1,10 @@
 """A zone is a square of parameters with a unitary at each point, and what is known about it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
 
-from .._support.checks import Complexes, Floats
+from .._support.checks import Complexes, Floats, T
 from .._support.unitary import dagger, eigensystem
 
 
@@ -64,3 +66,10 @@ class Zone(ABC):
     def unchanged(self) -> bool:
         """Whether the model is still what it was when the zone was made."""
         return True
+
+
+def restarting(calculation: Callable[[], T]) -> T:
+    """Run a calculation, and start it again whenever an estimate that it rests on is corrected."""
+    while True:
+        with suppress(Surprise):
+            return calculation()

@@ -1,0 +1,110 @@
+"""The narrowest place of each gap, and the bottom and top of each band.
+
+The mesh cannot give these, since it is coarse wherever the gaps that it needs are wide. So the
+bands are sampled on a grid that resolves the change of U, and every dip is followed downhill.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from .._support.budget import batches
+from .._support.checks import Floats
+from .._support.simplex import minimize
+from .._support.threads import one_blas_thread
+from .._support.unitary import gaps_between
+from ..errors import UnresolvedError
+from .zone import Zone
+
+Search = Callable[[], list[float]]
+
+_STEP = 0.4  # the most by which U may change from one point of the grid to the next
+_FEWEST = 32  # steps of the grid along an axis
+_SPARE = 16  # with more gaps than this that the mesh did not need, the search would outlast it
+
+
+class Extremes:
+    """The searches over one zone. They also start from `seeds`, where the gaps are narrow."""
+
+    def __init__(self, zone: Zone, seeds: Floats) -> None:
+        self.zone, self.seeds = zone, seeds
+        self.extent = zone.side / np.exp2(zone.halvings)
+        self.steps = np.maximum(_FEWEST, 2 * np.ceil(self.extent * zone.bounds / _STEP / 2))
+
+    def gaps(self) -> list[float]:
+        """The least value of each gap."""
+        return self._minima(gaps_between).tolist()
+
+    def edges(self) -> list[float]:
+        """The lowest eigenphase of each band, and then the highest of each."""
+        bottoms, negated_tops = np.split(self._minima(lambda w: np.concatenate([w, -w], -1)), 2)
+        return [*bottoms.tolist(), *(-negated_tops).tolist()]
+
+    def _phases(self, points: Floats) -> Floats:
+        inside = points % self.extent if self.zone.periodic else points
+        parts = batches(len(points), self.zone.N)
+        return np.concatenate([self.zone.bands(inside[part])[1] for part in parts])
+
+    @cached_property
+    def _grid(self) -> tuple[Floats, Floats]:
+        """Its points and their eigenphases, with a border one step outside the zone."""
+        xs, ys = (np.arange(-1, n + 2) / n for n in self.steps)
+        points = np.stack(np.meshgrid(xs, ys), axis=-1) * self.extent
+        return points, self._phases(points.reshape(-1, 2)).reshape(*points.shape[:2], -1)
+
+    @one_blas_thread()
+    def _minima(self, quantities: Callable[[Floats], Floats]) -> Floats:
+        """The least value over the zone of each of some functions of the eigenphases."""
+        points, phases = self._grid
+        on_grid, at_seeds = quantities(phases), quantities(self._phases(self.seeds))
+        starts = []
+        for index, seed in enumerate(self.seeds[at_seeds.argmin(axis=0)]):
+            starts.append(np.array([seed, *self._dips(points, on_grid[..., index])]))
+        which = np.repeat(np.arange(len(starts)), [len(own) for own in starts])
+
+        def height(points: Floats, searches: np.ndarray) -> Floats:
+            return quantities(self._phases(points))[np.arange(len(points)), which[searches]]
+
+        size, tolerance = self.extent / self.steps / 2, 4 * self.zone.rounding
+        found = minimize(height, np.concatenate(starts), size, tolerance)
+        return np.array([found[which == index].min() for index in range(len(starts))])
+
+    def _dips(self, points: Floats, values: Floats) -> Floats:
+        """The local minima of the grid that could hide the lowest, one for each set of copies."""
+        squares = np.lib.stride_tricks.sliding_window_view(values, (3, 3))
+        points, values = points[1:-1, 1:-1], values[1:-1, 1:-1]
+        largest_fall = (self.extent / self.steps) @ self.zone.bounds
+        dips = (values == squares.min(axis=(2, 3))) & (values <= values.min() + largest_fall)
+        _, first = np.unique((values[dips] / self.zone.rounding / 10).round(), return_index=True)
+        return points[dips][first]
+
+
+def searches(zone: Zone, seeds: Floats, gaps_needed: int) -> tuple[Search, Search]:
+    """`Extremes.gaps` and `Extremes.edges`, put off until they are called if that is safe."""
+    kept = zone.kept()
+    extremes = Extremes(kept or zone, seeds)
+    if kept:
+        return extremes.gaps, extremes.edges
+    if zone.N - gaps_needed > _SPARE:
+        return _WhileUnchanged(zone, extremes.gaps), _WhileUnchanged(zone, extremes.edges)
+    return extremes.gaps().copy, extremes.edges().copy  # the reader's function may change later
+
+
+class _WhileUnchanged:
+    """A search that still needs the reader's function. Pickling does it, to leave that behind."""
+
+    def __init__(self, zone: Zone, search: Search) -> None:
+        self.zone, self.search = zone, search
+
+    def __call__(self) -> list[float]:
+        if not self.zone.unchanged():
+            raise UnresolvedError(
+                "the model's function has changed since this result was computed. With so many "
+                "bands, gaps and ranges are found only when first read: read them before a change."
+            )
+        return self.search()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (list, self())
