@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from ._interface import Model, checked_model
 from ._support import checks
 from ._support.checks import Complexes, Floats
+from ._support.groups import checked_groups, gaps_around, joined, membership
 from ._support.threads import one_blas_thread
-from ._support.unitary import CLOSED, bands_at, gaps_beside, gaps_between
-from .errors import INEXACT, GapClosedError, KicklibError, gap_within_error
+from ._support.unitary import CLOSED, bands_at, gaps_between
+from .errors import INEXACT, GapClosedError, Groups, KicklibError, gap_within_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,12 @@ def floquet_bands(rotor: Model, phi: ArrayLike, alpha: ArrayLike) -> FloquetBand
 
 @one_blas_thread()
 def berry_curvature(
-    rotor: Model, phi: ArrayLike, alpha: ArrayLike, bands: Iterable[int] | None = None
+    rotor: Model,
+    phi: ArrayLike,
+    alpha: ArrayLike,
+    bands: Iterable[int] | None = None,
+    *,
+    groups: Iterable[Iterable[int]] | None = None,
 ) -> Floats:
     r"""The Berry curvature of each band, the paper's Eq. 8, with the bands along the last axis.
 
@@ -90,11 +96,13 @@ def berry_curvature(
         As in `floquet_bands`.
     bands : list of int, optional
         The labels of the bands wanted, by default all. The others may touch one another.
+    groups : list of tuple of int, optional
+        In place of `bands`: a total for each group, as in `chern_numbers`.
 
     Raises
     ------
     GapClosedError
-        If one of these bands touches another at one of the points.
+        If a band or group touches another at one of the points. It names the `groups` that work.
     UnresolvedError
         If a `BlochModel` has no derivative at one of the points.
 
@@ -107,18 +115,28 @@ def berry_curvature(
     array([-1.,  2., -1.])
     """
     phi, alpha = _radians(rotor, phi, alpha)
-    labels = checks.labels(bands, rotor.N)
+    groups = checked_groups(rotor.N, groups, bands)
     phases, d_phi, d_alpha = rotor._couplings(phi, alpha)
-    beside = gaps_beside(labels, rotor.N)
-    if (closed := np.argwhere(gaps_between(phases)[..., beside] < smallest_gap(rotor))).size:
-        point, gap = tuple(closed[0, :-1]), beside[closed[0, -1]]
-        raise touching_error(rotor, gap, phi[point], alpha[point], "Berry curvature")
+    _require_gaps(rotor, groups, phi, alpha, phases)
+    rotor._review_zone()
 
-    wanted = slice(None) if bands is None else np.array(labels) - 1
-    chord = 2 * np.sin((phases[..., :, None] - phases[..., None, wanted]) / 2)
-    chord[..., np.eye(rotor.N, dtype=bool)[:, wanted]] = np.inf  # leaves n' = n out of the sum
-    products = (d_phi[..., wanted].conj() * d_alpha[..., wanted]).imag
-    return -2 * (products / chord**2).sum(axis=-2) / rotor._frame.area
+    curvature = []
+    for inside in membership(groups, rotor.N).T == 1:
+        pairs = np.ix_(~inside, inside)  # the terms within a group cancel
+        chord = 2 * np.sin((phases[..., pairs[0]] - phases[..., pairs[1]]) / 2)
+        products = d_phi[..., *pairs].conj() * d_alpha[..., *pairs]
+        curvature.append(-2 * (products.imag / chord**2).sum(axis=(-2, -1)))
+    return np.stack(curvature, axis=-1) / rotor._frame.area
+
+
+def _require_gaps(model: Model, groups: Groups, phi: Floats, alpha: Floats, phases: Floats) -> None:
+    """Refuse a group that touches another band at any of the points."""
+    closed = gaps_between(phases).reshape(-1, model.N) < smallest_gap(model)
+    closed_gaps = np.flatnonzero(closed.any(axis=0)).tolist()
+    for gap in gaps_around(groups, model.N):
+        if gap in closed_gaps:
+            at, working = closed[:, gap].argmax(), joined(groups, closed_gaps, model.N)
+            raise touching_error(model, gap, phi.flat[at], alpha.flat[at], "curvature", working)
 
 
 def _radians(model: Model, phi: ArrayLike, alpha: ArrayLike) -> tuple[Floats, Floats]:
@@ -132,18 +150,20 @@ def smallest_gap(model: Model) -> float:
     return max(CLOSED, 20 * model._traits.error)
 
 
-def touching_error(model: Model, gap: int, phi: float, alpha: float, quantity: str) -> KicklibError:
+def touching_error(
+    model: Model, gap: int, phi: float, alpha: float, quantity: str, working: Groups | None = None
+) -> KicklibError:
     """The error for a `quantity` that a closed gap leaves undefined, at angles in radians."""
-    lower, upper = bands_at(gap, model.N)
+    bands = bands_at(gap, model.N)
     if model._traits.error > INEXACT:
-        return gap_within_error((lower, upper), model._traits.error)
+        return gap_within_error(bands, model._traits.error)
     phi, alpha = model._frame.angles(np.array([phi, alpha])).tolist()
-    others = " For the other bands alone, use band= or bands=." if model.N > 2 else ""
-    return GapClosedError(
-        f"bands {lower} and {upper} of {model} touch at phi={phi:.6f}, alpha={alpha:.6f}, so "
-        f"neither has a {quantity} there. Move {model._knob}, or the point, away from the "
-        f"touching.{others}",
-        (lower, upper),
-        phi,
-        alpha,
+    if working and len(working[0]) < model.N:
+        remedy = f"Pass groups={list(working)} for the total of each group."
+    else:
+        working, remedy = None, f"Move {model._knob} or alpha away from the touching."
+    message = (
+        f"bands {bands[0]} and {bands[1]} of {model} touch at phi={phi:.6f}, alpha={alpha:.6f}, "
+        f"so neither has a {quantity} of its own. {remedy}"
     )
+    return GapClosedError(message, bands, phi, alpha, working)

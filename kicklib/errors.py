@@ -22,7 +22,7 @@ class GapClosedError(KicklibError):
     phi, alpha : float
         One point where they touch.
     groups : tuple of tuple of int, or None
-        From `chern_numbers`, the ``groups=`` argument that works, if there is one.
+        The ``groups=`` argument with which the same call works, if there is one.
     """
 
     def __init__(
@@ -49,5 +49,5 @@ def gap_within_error(bands: tuple[int, int], error: float) -> UnresolvedError:
     return UnresolvedError(
         f"the gap between bands {bands[0]} and {bands[1]} is not far enough above the error of the "
         f"model's matrices, about {error:.1g}, to tell whether they touch. {MORE_PRECISE}. If they "
-        "do touch, chern_numbers can join them with groups=."
+        "do touch, join them with groups=."
     )

@@ -9,11 +9,13 @@ from ._drive import Drive, transport
 from ._dynamics.cycle import cycle_operator
 from ._dynamics.schedules import MAX_PERIODS, Schedule, alphas_of, start_of
 from ._interface import Imperfections, Model, checked_model
+from ._phi_grid import finer_grids
 from ._support import checks
-from ._support.checks import Floats
+from ._support.checks import Complexes, Floats
+from ._support.groups import checked_groups, membership
 from ._support.threads import one_blas_thread
+from .errors import Groups
 from .states import MomentumState
-from .wannier import wannier_states
 
 _MAX_CYCLE_SIZE = 2 * 10**7
 
@@ -106,12 +108,17 @@ def band_transport(
     steps: int = 1000,
     schedule: Schedule = "linear",
     bands: Iterable[int] | None = None,
+    *,
+    groups: Iterable[Iterable[int]] | None = None,
 ) -> Floats:
-    """The transport of one cycle from the Wannier state of each band, as an array.
+    r"""The transport of one cycle from each filled band, or group of bands, as an array.
 
-    The states are those at the alpha where the schedule starts, as x goes to 0. The result equals
-    ``pump(...).transport[-1]`` for each, with no adiabatic approximation, in a time that grows
-    about linearly with `steps`.
+    With U the whole cycle, :math:`U^\dagger m U - m` repeats from cell to cell, and so is a matrix
+    :math:`V(\phi)`. The sites gained are the mean over :math:`\phi` of :math:`\mathrm{Tr}\,PV`,
+    where P projects on the bands at the alpha where the schedule starts, as x goes to 0.
+
+    For one band this equals ``pump(...).transport[-1]`` from its Wannier state. It makes no
+    adiabatic approximation, and takes a time that grows about linearly with `steps`.
 
     Parameters
     ----------
@@ -123,6 +130,8 @@ def band_transport(
         As in `pump`.
     bands : list of int, optional
         The labels of the bands wanted, by default all. The others may touch one another.
+    groups : list of tuple of int, optional
+        In place of `bands`: a total for each group, as in `chern_numbers`.
 
     Examples
     --------
@@ -132,7 +141,7 @@ def band_transport(
     """
     checked_model("rotor", rotor)
     steps = checks.integer("steps", steps, 1, MAX_PERIODS)
-    labels = checks.labels(bands, rotor.N)
+    groups = checked_groups(rotor.N, groups, bands)
     speed, turn = rotor._traits.speed, rotor._frame.lengths[1]
     if steps > (most := int(_MAX_CYCLE_SIZE / (max(speed / 2, 1) * rotor.N))):
         raise ValueError(
@@ -140,9 +149,23 @@ def band_transport(
             f"sites in a period, got {steps:,}"
         )
     alphas = alphas_of(schedule, steps, turn)
-    states = wannier_states(rotor, labels, start_of(schedule, turn))
-    rotor._review_cycle(steps, [(band,) for band in labels])
-    cycle = cycle_operator(rotor._periods, alphas, rotor.N**2 * (speed + 8))
-    before = np.array([state.probabilities @ rotor._places(state.m) for state in states])
-    after = cycle.centres_after(states, rotor._places(np.arange(rotor.N)))
-    return transport(rotor, [before, after])[:, -1]
+    vectors = _bloch_states(rotor, groups, start_of(schedule, turn))
+    rotor._review_cycle(steps, groups)
+
+    U = cycle_operator(rotor._periods, alphas, rotor.N**2 * (speed + 8))
+    V = U.displacement(rotor._places(np.arange(rotor.N)), points=len(vectors))
+    sites_gained = np.vecdot(vectors, V @ vectors, axis=1).real.mean(axis=0)
+    return -rotor._traits.per_cell * sites_gained @ membership(groups, rotor.N) / rotor.N
+
+
+def _bloch_states(model: Model, groups: Groups, alpha: float) -> Complexes:
+    """vectors[phi, site, band], on a grid that holds the whole Fourier series of each P(phi)."""
+    probe = np.exp(1j * np.arange(model.N) ** 2) / np.sqrt(model.N)  # a vector with no symmetry
+    grids = finer_grids(model, groups, alpha, "transport")
+    while True:
+        vectors, noise = next(grids)
+        projected = vectors * (probe @ vectors.conj())[:, None] @ membership(groups, model.N)
+        series = np.fft.ifft(projected, axis=0)
+        highest = series[7 * len(series) // 16 : 9 * len(series) // 16]
+        if np.abs(highest).max() < max(noise, 1e-12):
+            return vectors

@@ -12,7 +12,6 @@ from scipy import fft
 
 from .._support.checks import Complexes, Floats, Integers
 from .._support.interrupt import checkpoint
-from ..states import MomentumState
 
 Evolution = Iterator[tuple[Integers, Complexes]]  # sites, and a row of amplitudes for each state
 
@@ -53,21 +52,20 @@ class Hops:
         product = _multiply(fft.fft(self.matrices, size), fft.fft(earlier.matrices, size))
         return Hops(self.first + earlier.first, fft.ifft(product, overwrite_x=True)).trimmed()
 
-    def centres_after(self, states: list[MomentumState], rows: Floats | Integers) -> Floats:
-        """The mean place of each state once the (single) operator has acted on it.
+    def displacement(self, places: Floats | Integers, points: int) -> Complexes:
+        """V[phi] = U†mU - m for a single operator U, on a grid of this many Bloch phases.
 
-        `rows` holds the places of the sites of cell 0. Each further cell adds N.
+        `places` holds m for the sites of cell 0. Harmonics too high for the grid are left out:
+        they add nothing to the mean of a product with a function that the grid resolves.
         """
-        N = len(self.matrices)
-        low, high = min(s.m[0] for s in states) // N, max(s.m[-1] for s in states) // N
-        size = fft.next_fast_len(self.matrices.shape[-1] + int(high - low))
-        psi = np.zeros((N, len(states), 1, size), dtype=complex)
-        for column, state in enumerate(states):
-            psi[state.m % N, column, 0, state.m // N - low] = state.amplitudes
-        psi = _multiply(fft.fft(self.matrices, size), fft.fft(psi, overwrite_x=True))
-        weight = np.abs(fft.ifft(psi[:, :, 0], overwrite_x=True)) ** 2
-        places = N * (self.first + low + np.arange(size)) + rows[:, None, None]
-        return (weight * places).sum(axis=(0, 2)) / weight.sum(axis=(0, 2))
+        U = self.matrices[:, :, 0]
+        N, _, length = U.shape
+        distance = N * (self.first + np.arange(length)) + (places[:, None] - places)[..., None]
+        size = fft.next_fast_len(length + points // 2)
+        adjoint, commutator = fft.fft(U, size).conj().swapaxes(0, 1), fft.fft(distance * U, size)
+        harmonics = fft.ifft(_multiply(adjoint, commutator), overwrite_x=True)
+        lowest = np.r_[: points // 2, -points // 2 : 0]
+        return fft.fft(harmonics[..., lowest].transpose(2, 0, 1), axis=0)
 
 
 def _multiply(a: Complexes, b: Complexes) -> Complexes:

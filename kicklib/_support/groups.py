@@ -3,18 +3,26 @@
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from ..errors import Groups
 from . import checks
+from .checks import Floats
 from .unitary import bands_at
+
+
+def membership(groups: Groups, N: int) -> Floats:
+    """A row for each band and a column for each group: 1 where the band belongs to the group."""
+    inside = np.zeros((N, len(groups)))
+    for column, group in enumerate(groups):
+        inside[np.array(group) - 1, column] = 1
+    return inside
 
 
 def gaps_around(groups: Groups, N: int) -> list[int]:
     """The indices of the gaps that must be open: those between a group and the other bands."""
-    above = {band - 1 for group in groups for band in group if band % N + 1 not in group}
-    below = {
-        (band - 2) % N for group in groups for band in group if (band - 2) % N + 1 not in group
-    }
-    return sorted(above | below)
+    inside = membership(groups, N)
+    return np.flatnonzero((inside != np.roll(inside, -1, axis=0)).any(axis=1)).tolist()
 
 
 def joined(groups: Groups, closed: Collection[int], N: int) -> Groups:

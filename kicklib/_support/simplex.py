@@ -6,7 +6,7 @@ import numpy as np
 
 from .checks import Floats
 
-_MAX_MOVES = 2000
+_MAX_MOVES = 5000
 
 
 def minimize(

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.checks import Complexes, Floats, Integers
+from .._support.groups import membership
 from .._support.unitary import gaps_between
 from ..errors import Groups
 from .zone import Zone
@@ -24,9 +25,7 @@ class Grouping:
 
     def __init__(self, groups: Groups, N: int) -> None:
         self.groups = [np.array(group) - 1 for group in groups if len(group) < N]
-        self.members = np.zeros((N, len(self.groups)))
-        for column, group in enumerate(self.groups):
-            self.members[group, column] = 1
+        self.members = membership(tuple(group for group in groups if len(group) < N), N)
         # Gap i lies above band i, so these index both a gap and the band below it.
         self.above = (np.arange(N) + 1) % N
         self.top = np.argmax(self.members > self.members[self.above], axis=0)

@@ -21,17 +21,16 @@ from .zone import Zone
 Search = Callable[[], list[float]]
 
 _STEP = 0.4  # the most by which U may change from one point of the grid to the next
-_FEWEST = 32  # steps of the grid along an axis
 _SPARE = 16  # with more gaps than this that the mesh did not need, the search would outlast it
 
 
 class Extremes:
     """The searches over one zone. They also start from `seeds`, where the gaps are narrow."""
 
-    def __init__(self, zone: Zone, seeds: Floats) -> None:
+    def __init__(self, zone: Zone, seeds: Floats, fewest_steps: int) -> None:
         self.zone, self.seeds = zone, seeds
         self.extent = zone.side / np.exp2(zone.halvings)
-        self.steps = np.maximum(_FEWEST, 2 * np.ceil(self.extent * zone.bounds / _STEP / 2))
+        self.steps = np.maximum(fewest_steps, np.ceil(self.extent * zone.bounds / _STEP))
 
     def gaps(self) -> list[float]:
         """The least value of each gap."""
@@ -43,14 +42,16 @@ class Extremes:
         return [*bottoms.tolist(), *(-negated_tops).tolist()]
 
     def _phases(self, points: Floats) -> Floats:
-        inside = points % self.extent if self.zone.periodic else points
+        """Points outside are reflected back in: a phase that winds would jump if they wrapped."""
+        inside = np.abs((points + self.extent) % (2 * self.extent) - self.extent)
+        inside *= 1 - 1e-15  # the far edge itself would wrap
         parts = batches(len(points), self.zone.N)
         return np.concatenate([self.zone.bands(inside[part])[1] for part in parts])
 
     @cached_property
     def _grid(self) -> tuple[Floats, Floats]:
-        """Its points and their eigenphases, with a border one step outside the zone."""
-        xs, ys = (np.arange(-1, n + 2) / n for n in self.steps)
+        """Its points, the edges of the zone included, and their eigenphases."""
+        xs, ys = (np.arange(n + 1) / n for n in self.steps)
         points = np.stack(np.meshgrid(xs, ys), axis=-1) * self.extent
         return points, self._phases(points.reshape(-1, 2)).reshape(*points.shape[:2], -1)
 
@@ -73,10 +74,10 @@ class Extremes:
 
     def _dips(self, points: Floats, values: Floats) -> Floats:
         """The local minima of the grid that could hide the lowest, one for each set of copies."""
-        squares = np.lib.stride_tricks.sliding_window_view(values, (3, 3))
-        points, values = points[1:-1, 1:-1], values[1:-1, 1:-1]
+        around = np.pad(values, 1, mode="reflect")
+        neighbours = around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]
         largest_fall = (self.extent / self.steps) @ self.zone.bounds
-        dips = (values == squares.min(axis=(2, 3))) & (values <= values.min() + largest_fall)
+        dips = (values <= np.min(neighbours, axis=0)) & (values - largest_fall <= values.min())
         _, first = np.unique((values[dips] / self.zone.rounding / 10).round(), return_index=True)
         return points[dips][first]
 
@@ -84,7 +85,8 @@ class Extremes:
 def searches(zone: Zone, seeds: Floats, gaps_needed: int) -> tuple[Search, Search]:
     """`Extremes.gaps` and `Extremes.edges`, put off until they are called if that is safe."""
     kept = zone.kept()
-    extremes = Extremes(kept or zone, seeds)
+    whole_torus_is_cheap = kept and zone.periodic and zone.N <= 16
+    extremes = Extremes(kept or zone, seeds, 96 if whole_torus_is_cheap else 32)
     if kept:
         return extremes.gaps, extremes.edges
     if zone.N - gaps_needed > _SPARE:

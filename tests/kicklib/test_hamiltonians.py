@@ -121,7 +121,7 @@ def test_an_isolated_band_beside_two_that_touch():
     assert kl.band_transport(model, 400, "smooth", bands=[1]) == pytest.approx([-1], abs=1e-4)
     for call in (partial(kl.berry_curvature, model, 1, 2), partial(kl.band_transport, model, 10)):
         for bands in (None, [1, 4]):
-            with pytest.raises(kl.GapClosedError, match="bands 3 and 4 .* bands=") as caught:
+            with pytest.raises(kl.GapClosedError, match="bands 3 and 4 .* groups=") as caught:
                 call(bands=bands)
             assert "kick" not in str(caught.value)
 
