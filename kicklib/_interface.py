@@ -15,6 +15,7 @@ from ._topology.zone import Zone
 from .states import MomentumState
 
 Couplings = tuple[Floats, Complexes, Complexes]
+Groups = Sequence[Sequence[int]]  # of band labels; a single band is a group of one
 
 
 class Traits(NamedTuple):
@@ -77,8 +78,17 @@ class Model(ABC):
         """The few numbers by which the algorithms size their grids and tolerances."""
 
     @property
+    def _slope(self) -> float:
+        """How fast the eigenphases of `_bands` can change with phi."""
+        return self._traits.speed / self.N
+
+    @property
     def _scale(self) -> Scale:
         return Scale()
+
+    def _narrow_gap(self, gap: float) -> str:
+        """For a message: the size of a gap between these eigenphases, and how to widen it."""
+        return f"only {gap:.2g}. Move {self._knob} away from where that gap closes"
 
     def _places(self, m: Integers) -> Floats | Integers:
         """Where these sites lie, in units of 1 / N of a cell."""
@@ -129,8 +139,8 @@ class Model(ABC):
     def _review_zone(self, common_factor: int = 1) -> None:  # noqa: B027
         """Warn if the zone is too large, as a common factor of the Chern numbers would suggest."""
 
-    def _review_cycle(self, steps: int, groups: Sequence[Sequence[int]]) -> None:  # noqa: B027
-        """Warn if pumping these groups of bands would mislead. A single band is a group of one."""
+    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats | None = None) -> None:  # noqa: B027
+        """Warn if pumping these groups would mislead. By default the alphas go once round."""
 
 
 def checked_model(name: str, value: Any) -> Model:
