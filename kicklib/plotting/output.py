@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 
 from .._support import checks
 
-_PIXELS_PER_INCH = 100  # on the page; images hold half as many again, for sharp screens
+_PIXELS_PER_INCH = 100  # on the page
+_IMAGE_DPI = 150  # half as many again, for sharp screens
 
 
 def say(text: str) -> None:
@@ -93,7 +94,9 @@ def width_of(figure: Figure) -> int:
 def encoded(figure: Figure, kind: str, **options: Any) -> str:
     """The figure as an image in base64, on white so that it stays legible in a dark theme."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=1.5 * _PIXELS_PER_INCH, facecolor="white", **options)
+    # Saving leaves a figure of layout="none" with the default layout, which a second save applies.
+    with plt.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.savefig(buffer, format=kind, dpi=_IMAGE_DPI, facecolor="white", **options)
     return base64.b64encode(buffer.getvalue()).decode()
 
 
