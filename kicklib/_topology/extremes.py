@@ -42,16 +42,13 @@ class Extremes:
         return [*bottoms.tolist(), *(-negated_tops).tolist()]
 
     def _phases(self, points: Floats) -> Floats:
-        """Points outside are reflected back in: a phase that winds would jump if they wrapped."""
-        inside = np.abs((points + self.extent) % (2 * self.extent) - self.extent)
-        inside *= 1 - 1e-15  # the far edge itself would wrap
         parts = batches(len(points), self.zone.N)
-        return np.concatenate([self.zone.bands(inside[part])[1] for part in parts])
+        return np.concatenate([self.zone.bands(points[part])[1] for part in parts])
 
     @cached_property
     def _grid(self) -> tuple[Floats, Floats]:
         """Its points, the edges of the zone included, and their eigenphases."""
-        xs, ys = (np.arange(n + 1) / n for n in self.steps)
+        xs, ys = (np.linspace(0, 1 - 1e-15, int(n) + 1) for n in self.steps)
         points = np.stack(np.meshgrid(xs, ys), axis=-1) * self.extent
         return points, self._phases(points.reshape(-1, 2)).reshape(*points.shape[:2], -1)
 
@@ -65,8 +62,13 @@ class Extremes:
             starts.append(np.array([seed, *self._dips(points, on_grid[..., index])]))
         which = np.repeat(np.arange(len(starts)), [len(own) for own in starts])
 
+        # On a torus a search wraps round, unless a phase winds. Otherwise it is reflected.
+        winds = np.abs([phases[0, -1], phases[-1, 0]] - phases[0, 0]).max() > np.pi
+        period = self.extent if self.zone.periodic and not winds else 2 * self.extent
+
         def height(points: Floats, searches: np.ndarray) -> Floats:
-            return quantities(self._phases(points))[np.arange(len(points)), which[searches]]
+            inside = np.minimum(points % period, 2 * self.extent - points % period)
+            return quantities(self._phases(inside))[np.arange(len(points)), which[searches]]
 
         size, tolerance = self.extent / self.steps / 2, 4 * self.zone.rounding
         found = minimize(height, np.concatenate(starts), size, tolerance)
