@@ -35,8 +35,8 @@ class Drive:
         width, growth = int(state.m[-1] - state.m[0]) + 1, 2 * model._traits.speed
         if (sites := width + growth * self.steps * cycles) > MAX_SITES:
             raise ValueError(
-                f"the width of state plus {growth:g} * steps * cycles may be up to {MAX_SITES:,} "
-                f"sites, got {sites:,.0f} (width {width:,}, steps={steps}, cycles={cycles})"
+                f"the packet could spread over {sites:,.0f} sites, and the limit is {MAX_SITES:,}: "
+                f"reduce steps={steps}, cycles={cycles} or the width of state, {width:,} sites"
             )
         turn = model._frame.lengths[1]
         self.alphas = np.tile(alphas_of(schedule, self.steps, turn), cycles)

@@ -25,7 +25,7 @@ def finer_grids(
 
     The caller stops once a series dies out. If none can, the error names the `quantity` wanted.
     """
-    N, slope = model.N, _slope(model)
+    N, slope = model.N, model._slope
     points = 1 << math.ceil(math.log2(max(64 if N > 9 else 256, 8 * slope)))
     phases, vectors = _on_a_grid(model, points, alpha)
     gap = _narrowest_gap(model, groups, alpha, gaps_between(phases), quantity)
@@ -39,12 +39,7 @@ def finer_grids(
         if points * N**2 > _MAX_ELEMENTS:
             break
         _, vectors = _on_a_grid(model, points, alpha)
-    cause = (
-        f"a gap is only {gap / model._scale.rate:.2g}, which spreads the states over too many "
-        f"cells. Move {model._knob} away from where that gap closes"
-    )
-    if not model._scale.circular:
-        cause += ", or bring nearer any very distant level that dwarfs it"
+    cause = f"the states spread over too many cells, because a gap is {model._narrow_gap(gap)}"
     raise _unresolved(model, alpha, quantity, cause)
 
 
@@ -53,17 +48,12 @@ def _on_a_grid(model: Model, points: int, alpha: float) -> tuple[Floats, Complex
     return model._bloch_states(TAU * np.arange(points) / points, np.full(points, alpha))
 
 
-def _slope(model: Model) -> float:
-    """How fast the eigenphases that we see can change with phi."""
-    return model._traits.speed / model.N / model._scale.stretch
-
-
 def _narrowest_gap(
     model: Model, groups: Groups, alpha: float, gaps: Floats, quantity: str
 ) -> float:
     """The smallest gap around the groups, looking between the points wherever one could close."""
     step, closed = TAU / len(gaps), smallest_gap(model)
-    within_reach = _slope(model) * step + closed
+    within_reach = model._slope * step + closed
 
     def family(points: Floats) -> tuple[Complexes, Floats | float]:
         return model._bloch(points[:, 0], np.full(len(points), alpha))

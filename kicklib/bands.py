@@ -19,6 +19,8 @@ from .errors import INEXACT, GapClosedError, Groups, KicklibError, gap_within_er
 class FloquetBands:
     r"""The eigenphases and eigenvectors that `floquet_bands` returns.
 
+    It is used in :doc:`chapter 2 </chapters/02-bands>`, under "Which band is which?".
+
     Attributes
     ----------
     phases : ndarray of shape (..., N)
@@ -48,6 +50,8 @@ def floquet_bands(rotor: Model, phi: ArrayLike, alpha: ArrayLike) -> FloquetBand
     It is continuous and defines the band labels, so a phase may lie outside
     :math:`(-\pi, \pi]`. (For N = 1 the one phase is the sum of the two kicks' phases.) A
     `BlochModel` describes its own labels.
+
+    The plain version is in :doc:`chapter 2 </chapters/02-bands>`, under "Which band is which?".
 
     Parameters
     ----------
@@ -88,6 +92,9 @@ def berry_curvature(
 
     For a `BlochModel` the reduced matrix is the one in which each hop carries the phase of the
     distance that it covers, so the curvature depends on the model's `positions`.
+
+    The plain version is in :doc:`chapter 3 </chapters/03-chern>`, under "How an eigenvector
+    changes".
 
     Parameters
     ----------
@@ -159,7 +166,8 @@ def touching_error(
         return gap_within_error(bands, model._traits.error)
     phi, alpha = model._frame.angles(np.array([phi, alpha])).tolist()
     if working and len(working[0]) < model.N:
-        remedy = f"Pass groups={list(working)} for the total of each group."
+        function = "berry_curvature" if quantity == "curvature" else "band_transport"
+        remedy = f"Pass groups={list(working)} to {function}, for the total of each group."
     else:
         working, remedy = None, f"Move {model._knob} or alpha away from the touching."
     message = (

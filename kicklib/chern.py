@@ -44,6 +44,9 @@ def chern_numbers(
     The mesh is refined until bounds on the derivatives of U show that no gap closes, and no
     eigenvector turns far, inside any cell. The plaquette sum on such a mesh is exact.
 
+    The plain version is in :doc:`chapter 3 </chapters/03-chern>`, under "The same proof, with
+    plaquettes".
+
     Parameters
     ----------
     model : DoubleKickedRotor, BlochModel or function
@@ -114,6 +117,8 @@ class ChernNumbers:
     """The Chern numbers that `chern_numbers` returns, with the evidence for them.
 
     Two results are equal if their `values`, `groups` and `certified` are.
+
+    It is used in :doc:`chapter 3 </chapters/03-chern>`, under "An integer can be wrong".
 
     Attributes
     ----------

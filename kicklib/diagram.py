@@ -23,73 +23,10 @@ _TOLERANCE = 1e-6  # of a kick; closings nearer to each other than this count as
 _SLAB = 0.2  # the range of kicks in one task
 
 
-@dataclass(frozen=True)
-class GapClosing:
-    """One gap closing at one kick, as listed in `PhaseDiagram.closings`.
-
-    Attributes
-    ----------
-    kick : float
-    bands : tuple of int
-        The bands below and above the gap: ``(n, n + 1)``, or ``(N, 1)``.
-    phi, alpha : float
-        One point where they touch. Symmetry repeats it at least N times on the torus.
-    changes : bool
-        Whether either band has different Chern numbers on the two sides of this kick.
-    """
-
-    kick: float
-    bands: tuple[int, int]
-    phi: float
-    alpha: float
-    changes: bool
-
-    def __repr__(self) -> str:
-        return (
-            f"GapClosing(kick={self.kick:.6f}, bands={self.bands}, phi={self.phi:.4f}, "
-            f"alpha={self.alpha:.4f}, changes={self.changes})"
-        )
-
-
-@dataclass(frozen=True)
-class PhaseDiagram:
-    """What `phase_diagram` returns. Draw it with `plotting.draw_phase_diagram`.
-
-    Attributes
-    ----------
-    N, M, max_kick
-        As passed.
-    critical_kicks : tuple of float
-        The kicks at which the Chern numbers change, in increasing order.
-    chern_numbers : tuple of tuple of int
-        The Chern numbers in each interval, so one more than `critical_kicks`.
-    certified : tuple of bool
-        For each interval, whether its numbers are proved. Where a gap is tiny over the whole
-        torus, as occurs above N = 11, they are only converged.
-    closings : tuple of GapClosing
-        Every closing in order of kick, with those that change nothing.
-    """
-
-    N: int
-    M: int
-    max_kick: float
-    critical_kicks: tuple[float, ...]
-    chern_numbers: tuple[tuple[int, ...], ...]
-    certified: tuple[bool, ...]
-    closings: tuple[GapClosing, ...]
-
-    def __repr__(self) -> str:
-        count, unproved = len(self.certified), self.certified.count(False)
-        return (
-            f"PhaseDiagram(N={self.N}, M={self.M}, max_kick={self.max_kick:g}: "
-            f"{count} phase{'s' * (count > 1)}{f', {unproved} not certified' if unproved else ''})"
-        )
-
-
 @one_blas_thread()
 def phase_diagram(
     N: int = 3, M: int = 1, *, max_kick: float, executor: Executor | None = None
-) -> PhaseDiagram:
+) -> "PhaseDiagram":
     """Find every change of the Chern numbers for kicks from 0 to `max_kick`.
 
     It searches for the closings of the gaps themselves, so a narrow phase is not stepped over,
@@ -97,6 +34,8 @@ def phase_diagram(
     into one closing. Derivative bounds rule out most of the space of (phi, alpha, kick), and
     Newton's method searches the rest. The Chern numbers between the closings are computed
     separately, and must fit the closings found.
+
+    It is used in :doc:`chapter 3 </chapters/03-chern>`, under "The phase diagram".
 
     Parameters
     ----------
@@ -155,6 +94,73 @@ def phase_diagram(
     )
 
 
+@dataclass(frozen=True)
+class GapClosing:
+    """One gap closing at one kick, as listed in `PhaseDiagram.closings`.
+
+    It is used in :doc:`chapter 3 </chapters/03-chern>`, under "The phase diagram".
+
+    Attributes
+    ----------
+    kick : float
+    bands : tuple of int
+        The bands below and above the gap: ``(n, n + 1)``, or ``(N, 1)``.
+    phi, alpha : float
+        One point where they touch. Symmetry repeats it at least N times on the torus.
+    changes : bool
+        Whether either band has different Chern numbers on the two sides of this kick.
+    """
+
+    kick: float
+    bands: tuple[int, int]
+    phi: float
+    alpha: float
+    changes: bool
+
+    def __repr__(self) -> str:
+        return (
+            f"GapClosing(kick={self.kick:.6f}, bands={self.bands}, phi={self.phi:.4f}, "
+            f"alpha={self.alpha:.4f}, changes={self.changes})"
+        )
+
+
+@dataclass(frozen=True)
+class PhaseDiagram:
+    """What `phase_diagram` returns. Draw it with `plotting.draw_phase_diagram`.
+
+    It is used in :doc:`chapter 3 </chapters/03-chern>`, under "The phase diagram".
+
+    Attributes
+    ----------
+    N, M, max_kick
+        As passed.
+    critical_kicks : tuple of float
+        The kicks at which the Chern numbers change, in increasing order.
+    chern_numbers : tuple of tuple of int
+        The Chern numbers in each interval, so one more than `critical_kicks`.
+    certified : tuple of bool
+        For each interval, whether its numbers are proved. Where a gap is tiny over the whole
+        torus, as occurs above N = 11, they are only converged.
+    closings : tuple of GapClosing
+        Every closing in order of kick, with those that change nothing.
+    """
+
+    N: int
+    M: int
+    max_kick: float
+    critical_kicks: tuple[float, ...]
+    chern_numbers: tuple[tuple[int, ...], ...]
+    certified: tuple[bool, ...]
+    closings: tuple[GapClosing, ...]
+
+    def __repr__(self) -> str:
+        count, unproved = len(self.certified), self.certified.count(False)
+        return (
+            f"PhaseDiagram(N={self.N}, M={self.M}, max_kick={self.max_kick:g}: "
+            f"{count} phase{'s' * (count > 1)}{f', {unproved} not certified' if unproved else ''})"
+        )
+
+
 def _changed_bands(
     walls: list[float], numbers: list[tuple[int, ...]], closings: list[GapClosing]
 ) -> dict[float, set[int]]:
@@ -164,7 +170,7 @@ def _changed_bands(
         changed[wall] = {n + 1 for n in range(len(before)) if before[n] != after[n]}
         touching = {band for closing in closings if closing.kick == wall for band in closing.bands}
         if not changed[wall] <= touching:
-            raise _unresolved(wall, f"the change from {before} to {after} fits no closing found")
+            raise _unresolved(wall, f"no gap closing was found to explain {before} -> {after}")
     return changed
 
 
@@ -188,7 +194,7 @@ def _find_closings(
 def _one_kick(kicks: Floats) -> float:
     """The one kick that stands for some ascending estimates, within the tolerance of them all."""
     if (span := kicks[-1] - kicks[0]) > 2 * _TOLERANCE:
-        raise _unresolved(kicks[0], f"a gap stays below rounding over a range of {span:.1g}")
+        raise _unresolved(kicks[0], f"a gap is too small to measure over {span:.1g} in the kick")
     return float(np.clip(np.median(kicks), kicks[-1] - _TOLERANCE, kicks[0] + _TOLERANCE))
 
 

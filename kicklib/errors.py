@@ -22,7 +22,7 @@ class GapClosedError(KicklibError):
     phi, alpha : float
         One point where they touch.
     groups : tuple of tuple of int, or None
-        The ``groups=`` argument with which the same call works, if there is one.
+        The ``groups=`` argument that joins the bands that touch, if that leaves any gap.
     """
 
     def __init__(

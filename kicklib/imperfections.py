@@ -17,7 +17,7 @@ from .errors import UnresolvedError
 from .states import MomentumState
 from .sweeps import sweep
 
-_SIGMAS = 6  # the Gaussian is cut here, which leaves out 2e-9 of it
+_SIGMAS, _BEYOND = 6, 2e-9  # where the Gaussian is cut, and how much of it that leaves out
 _MAX_BETAS = 2**15
 
 
@@ -25,13 +25,15 @@ _MAX_BETAS = 2**15
 class Ensemble:
     """The transport of many runs, as `beta_average` and `noisy_pump` return it.
 
+    It is used in :doc:`chapter 6 </chapters/06-robustness>`, under "Averaging over a cloud".
+
     Attributes
     ----------
     mean, std : ndarray of shape (steps * cycles + 1,)
         The mean and the standard deviation over the runs, at the start and after each period.
     error : float
         The uncertainty of ``mean[-1]``: the standard error of random runs, or the last change of
-        a converged integral.
+        a converged integral, plus what its tails leave out.
     runs : int
         How many runs were averaged.
     """
@@ -63,7 +65,10 @@ def beta_average(
     """The transport of `pump`, averaged over a Gaussian distribution of the quasi-momentum.
 
     The grid of beta is halved until, twice in a row, the mean after every period has changed by
-    less than `tolerance`. The other arguments are those of `pump`.
+    less than `tolerance`, and the standard deviation has settled too. The other arguments are
+    those of `pump`.
+
+    It is used in :doc:`chapter 6 </chapters/06-robustness>`, under "Averaging over a cloud".
 
     Parameters
     ----------
@@ -97,21 +102,24 @@ def beta_average(
 
     # Beta moves q by 4 pi beta a period. The first grid resolves the move over the whole run.
     intervals = max(16, 2 * int(2 * _SIGMAS * spread * len(drive.alphas)))
-    z = np.linspace(-_SIGMAS, _SIGMAS, intervals + 1)
-    moments, runs = np.zeros((3, len(drive.alphas) + 1)), 0
+    new = np.linspace(-_SIGMAS, _SIGMAS, intervals + 1)  # beta, in standard deviations
+    z, curves = np.empty(0), np.empty((0, len(drive.alphas) + 1))
     means: list[Floats] = []
-    while (4 * intervals if not means else intervals) <= _MAX_BETAS:
-        batches = [z[part] for part in _batches(drive, len(z))]
-        tasks = [beta + spread * batch for batch in batches]
-        curves = np.concatenate(sweep(partial(_at_betas, drive), tasks, executor=executor))
-        moments += [np.exp(-(z**2) / 2) @ curves**power for power in range(3)]
-        means.append(moments[1] / moments[0])
-        runs += len(z)
-        if len(means) > 2 and (change := np.abs(np.diff(means[-3:], axis=0))).max() < tolerance:
-            variance = np.maximum(moments[2] / moments[0] - means[-1] ** 2, 0)
-            return Ensemble(means[-1], np.sqrt(variance), float(change[-1].max()), runs)
+    stds: list[Floats] = []
+    while (intervals if means else 4 * intervals) <= _MAX_BETAS:
+        tasks = [beta + spread * new[part] for part in _batches(drive, len(new))]
+        found = sweep(partial(_at_betas, drive), tasks, executor=executor)
+        z, curves = np.concatenate([z, new]), np.concatenate([curves, *found])
+        weights = np.exp(-(z**2) / 2) / np.exp(-(z**2) / 2).sum()
+        means.append(weights @ curves)
+        stds.append(np.sqrt(weights @ (curves - means[-1]) ** 2))
+        if len(means) > 2:
+            before, last = np.abs(np.diff(means[-3:], axis=0)).max(axis=1)
+            if max(before, last, np.abs(stds[-1] - stds[-2]).max()) < tolerance:
+                left_out = _BEYOND * np.ptp(curves[:, -1])
+                return Ensemble(means[-1], stds[-1], float(last + left_out), len(z))
         intervals *= 2
-        z = np.linspace(-_SIGMAS, _SIGMAS, intervals + 1)[1::2]
+        new = np.linspace(-_SIGMAS, _SIGMAS, intervals + 1)[1::2]
     raise UnresolvedError(
         f"the average over beta_spread={spread} cannot reach tolerance={tolerance:g} with "
         f"{_MAX_BETAS:,} values of beta. Raise the tolerance, or sample beta with noisy_pump."
@@ -143,6 +151,8 @@ def noisy_pump(
     model is ``amplitude_noise=A, phase_noise=0.05`` and its second ``alpha_noise=B``, both on
     ``state.truncated(-5, 5)``. The arguments not listed here are those of `pump`. A `BlochModel`
     takes the noise in the state and in alpha, but no quasi-momentum and no timing errors.
+
+    It is used in :doc:`chapter 6 </chapters/06-robustness>`, under "Noise".
 
     Parameters
     ----------

@@ -30,6 +30,8 @@ class DoubleKickedRotor(Model):
     .. math:: U(\alpha) = D^\dagger e^{-ik\cos q}\, D\, e^{-ik\cos(q+\alpha)},
               \qquad D = e^{-i\hbar_e m^2/2}, \qquad \hbar_e = 2\pi M/N.
 
+    The plain version is in :doc:`chapter 1 </chapters/01-model>`, under "Two kicks in each period".
+
     Parameters
     ----------
     kick : float

@@ -24,6 +24,8 @@ _MAX_CYCLE_SIZE = 2 * 10**7
 class PumpRun:
     r"""What `pump` returns.
 
+    It is used in :doc:`chapter 5 </chapters/05-pumping>`, under "One cycle".
+
     Attributes
     ----------
     transport : ndarray of shape (steps * cycles + 1,)
@@ -64,6 +66,8 @@ def pump(
 
     where :math:`\hbar' = \hbar_e(1 + \text{hbar\_error})`,
     :math:`\tau = 4\pi(1 + \text{period\_error})` and :math:`p_e = \hbar'(m + \beta)`.
+
+    The plain version is in :doc:`chapter 5 </chapters/05-pumping>`, under "Quantum atoms ride too".
 
     Parameters
     ----------
@@ -120,6 +124,8 @@ def band_transport(
     For one band this equals ``pump(...).transport[-1]`` from its Wannier state. It makes no
     adiabatic approximation, and takes a time that grows about linearly with `steps`.
 
+    It is used in :doc:`chapter 5 </chapters/05-pumping>`, under "Every band, every kick".
+
     Parameters
     ----------
     rotor : DoubleKickedRotor or BlochModel
@@ -150,7 +156,7 @@ def band_transport(
         )
     alphas = alphas_of(schedule, steps, turn)
     vectors = _bloch_states(rotor, groups, start_of(schedule, turn))
-    rotor._review_cycle(steps, groups)
+    rotor._review_cycle(steps, groups, alphas)
 
     U = cycle_operator(rotor._periods, alphas, rotor.N**2 * (speed + 8))
     V = U.displacement(rotor._places(np.arange(rotor.N)), points=len(vectors))

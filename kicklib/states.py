@@ -15,6 +15,8 @@ MAX_SITE = 10**9
 class MomentumState:
     r"""A normalized state :math:`\sum_m a_m |m\rangle`. Sites not listed are empty.
 
+    It is used in :doc:`chapter 1 </chapters/01-model>`, under "Two kicks in each period".
+
     Parameters
     ----------
     m : array_like of int

@@ -30,6 +30,8 @@ def sweep(
     cancels the points that have not started. On the default threads, kicklib's own long loops
     stop too; another executor is left to finish what it has begun.
 
+    It is used in :doc:`chapter 5 </chapters/05-pumping>`, under "Every band, every kick".
+
     Parameters
     ----------
     function : callable
