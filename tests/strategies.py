@@ -1,7 +1,8 @@
-"""Hypothesis strategies shared by the tests."""
+"""Hypothesis strategies, and a mark, shared by the tests."""
 
 import math
 
+import pytest
 from hypothesis import strategies as st
 
 import kicklib as kl
@@ -16,3 +17,9 @@ def rotors(sizes=(1, 2, 3, 4, 5, 6, 7), low=0.0, high=6.0):
         st.floats(low, high),
         st.sampled_from(pairs),
     )
+
+
+def slow(*cases):
+    """Cases of a parametrized test that only `make test-all` runs."""
+    rows = (case if isinstance(case, tuple) else (case,) for case in cases)
+    return [pytest.param(*row, marks=pytest.mark.slow) for row in rows]

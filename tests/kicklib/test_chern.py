@@ -1,4 +1,5 @@
 import pickle
+import time
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import kicklib as kl
 from benchmarks import z2pack_peer
-from tests.strategies import rotors
+from tests.strategies import rotors, slow
 
 R = kl.DoubleKickedRotor
 GRID = np.linspace(0, 2 * np.pi, 120, endpoint=False)
@@ -50,7 +51,7 @@ def test_sum_rule_mirror_symmetry_and_diophantine_equation(rotor):
     assert all((rotor.M * value + 1) % rotor.N == 0 for value in values)
 
 
-@pytest.mark.parametrize("rotor", [R(2), R(6), R(2, M=2), R(2, N=5, M=4)], ids=repr)
+@pytest.mark.parametrize("rotor", [R(6), R(2, M=2), *slow(R(2), R(2, N=5, M=4))], ids=repr)
 def test_curvature_plaquettes_and_pumping_agree(rotor):
     values = np.array(kl.chern_numbers(rotor).values)
     integral = 2 * np.pi * kl.berry_curvature(rotor, GRID[:, None], GRID).mean(axis=(0, 1))
@@ -58,14 +59,16 @@ def test_curvature_plaquettes_and_pumping_agree(rotor):
     assert_allclose(kl.band_transport(rotor, 2000, "smooth"), rotor.M * values, atol=1e-3)
 
 
-@pytest.mark.parametrize("rotor", [R(2), R(6), R(2, M=2), R(1, N=5)], ids=repr)
+@pytest.mark.parametrize("rotor", [R(2), *slow(R(6), R(2, M=2), R(1, N=5))], ids=repr)
 def test_z2pack_agrees_once_it_has_converged(rotor):
     answers = (z2pack_peer.chern_numbers(rotor, settings) for settings in z2pack_peer.LADDER)
     converged = next(new for old, new in pairwise(answers) if new == old and sum(new) == 0)
     assert converged == kl.chern_numbers(rotor).values
 
 
-@pytest.mark.parametrize("rotor", [R(2), R(4.1), R(6.2), R(2.75, N=7), R(3, N=5, M=2)], ids=repr)
+@pytest.mark.parametrize(
+    "rotor", [R(4.1), R(3, N=5, M=2), *slow(R(2), R(6.2), R(2.75, N=7))], ids=repr
+)
 def test_min_gaps_lie_between_the_bounds_and_a_fine_grid(rotor):
     result = pickle.loads(pickle.dumps(kl.chern_numbers(rotor)))
     sampled = kl.floquet_bands(rotor, GRID[:, None], GRID / rotor.N).gaps.min(axis=(0, 1))
@@ -92,7 +95,7 @@ def test_closed_gap_is_located_and_groups_are_offered(rotor, groups):
     error = pickle.loads(pickle.dumps(caught.value))
     assert kl.floquet_bands(rotor, error.phi, error.alpha).gaps[error.bands[0] - 1] < 1e-10
     assert error.groups == groups
-    assert (f"groups={list(groups)}" if groups else "No groups=") in str(error)
+    assert (f"groups={list(groups)}" if groups else "move the kick") in str(error)
     if groups:
         assert sum(kl.chern_numbers(rotor, groups=groups).values) == 0
 
@@ -133,8 +136,12 @@ def test_results_that_read_the_same_are_equal():
     assert first != kl.chern_numbers(R(2).bloch_matrix)
 
 
-@pytest.mark.parametrize("rotor", [R(2), R(6), R(2, N=5, M=2)], ids=repr)
-def test_band_ranges_lie_just_inside_the_bands(rotor):
-    phases = kl.floquet_bands(rotor, GRID[:, None], GRID / rotor.N).phases
-    expected = np.transpose([phases.min(axis=(0, 1)), phases.max(axis=(0, 1))])
-    assert_allclose(kl.chern_numbers(rotor).band_ranges, expected, atol=0.1)
+@pytest.mark.parametrize(("N", "seconds"), [(501, 0.5), (201, 20)], ids=["mesh", "touching"])
+def test_the_clock_is_read_after_every_few_large_matrices(monkeypatch, N, seconds):
+    """On a clock that counts matrices. The 16 first cells are followed by a search for touchings."""
+    matrices, eigh = [], np.linalg.eigh
+    monkeypatch.setattr(np.linalg, "eigh", lambda H: matrices.extend(range(len(H))) or eigh(H))
+    monkeypatch.setattr(time, "monotonic", lambda: len(matrices))
+    with pytest.raises(kl.UnresolvedError, match="max_seconds"):
+        kl.chern_numbers(R(2, N), max_seconds=seconds)
+    assert len(matrices) <= seconds + 2

@@ -8,7 +8,7 @@ from scipy.special import roots_legendre
 
 import kicklib as kl
 from benchmarks import split_step
-from tests.strategies import rotors
+from tests.strategies import rotors, slow
 
 ROTOR = kl.DoubleKickedRotor(2)
 STATES = {band: kl.wannier_state(ROTOR, band) for band in (1, 2, 3)}
@@ -30,6 +30,7 @@ def test_reference_values(imperfection, expected):
     assert run.transport[-1] == pytest.approx(expected, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_beta_average_gives_the_papers_values():
     means = [kl.beta_average(ROTOR, s, beta_spread=0.01).mean[-1] for s in STATES.values()]
     assert np.round(means, 2).tolist() == [-0.99, 1.98, -0.99]
@@ -59,7 +60,7 @@ def test_hopeless_beta_average_is_refused():
     "noise",
     [
         {"amplitude_noise": 0.5, "phase_noise": 0.05},
-        {"alpha_noise": 1},
+        *slow({"alpha_noise": 1}),
         {"amplitude_noise": 1, "phase_noise": 0.2, "alpha_noise": 2},
     ],
 )
@@ -69,12 +70,25 @@ def test_noise_against_one_run_at_a_time(noise):
     assert_allclose([ours.mean[-1], ours.std[-1]], expected, rtol=0, atol=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(rotors(high=2.5))
 def test_batches_are_right_for_any_rotor(rotor):
     ours = kl.noisy_pump(rotor, SHORT, realizations=8, alpha_noise=1)
     expected = split_step.noisy(rotor, SHORT, 2048, 8, alpha_noise=1)
     assert_allclose([ours.mean[-1], ours.std[-1]], expected, rtol=0, atol=1e-8)
+
+
+@given(rotors(high=2.5))
+def test_a_batch_of_short_runs_equals_one_run(rotor):
+    batch = kl.noisy_pump(rotor, SHORT, 6, realizations=8, alpha_noise=1e-13)
+    assert_allclose(batch.mean, kl.pump(rotor, SHORT, 6).transport, rtol=0, atol=1e-10)
+
+
+def test_a_tiny_spread_of_beta_gives_the_slope_times_the_spread():
+    low, high = (kl.pump(ROTOR, SHORT, 20, beta=0.01 + d).transport[-1] for d in (-1e-6, 1e-6))
+    cloud = kl.beta_average(ROTOR, SHORT, 20, beta=0.01, beta_spread=1e-10)
+    assert cloud.std[-1] == pytest.approx(abs(high - low) / 2e-6 * 1e-10, rel=1e-3)
 
 
 @pytest.mark.parametrize(("band", "std"), [(1, 0.38), (3, 0.04)])

@@ -75,6 +75,16 @@ def test_slider_has_its_frames_a_still_and_a_caption(displayed):
     assert not plt.get_fignums()
 
 
+def test_a_sliders_still_keeps_the_layout_of_its_frames(displayed):
+    figure, axes = plt.subplots(layout="none")
+    axes.set_position((0.4, 0.3, 0.5, 0.5))
+    axes.set_in_layout(True)
+    with plt.rc_context():
+        kp.use_style()
+        kp.slider(lambda value: figure, [1], "{}", "The caption.", "Empty axes")
+    assert_allclose(axes.get_position().bounds, (0.4, 0.3, 0.5, 0.5))
+
+
 def test_surfaces_hold_the_bands_of_each_rotor(displayed):
     rotors = [kl.DoubleKickedRotor(kick) for kick in (2, 4)]
     kp.band_surfaces(rotors, "The caption.", "Three sheets")

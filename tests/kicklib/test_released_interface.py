@@ -24,8 +24,8 @@ RELEASED = {
     kl.MomentumState.truncated: ("self, low, high"),
     kl.PhaseDiagram: ("N, M, max_kick, critical_kicks, chern_numbers, certified, closings"),
     kl.PumpRun: ("transport, final_state"),
-    kl.band_transport: ("rotor, steps=1000, schedule='linear'"),
-    kl.berry_curvature: ("rotor, phi, alpha"),
+    kl.band_transport: ("rotor, steps=1000, schedule='linear', bands=None"),
+    kl.berry_curvature: ("rotor, phi, alpha, bands=None"),
     kl.beta_average: (
         "rotor, state, steps=100, cycles=1, schedule='linear', *, beta_spread, beta=0.0, "
         "hbar_error=0.0, period_error=0.0, tolerance=0.0001, executor=None"
