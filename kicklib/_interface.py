@@ -12,10 +12,10 @@ from ._support.checks import Complexes, Floats, Integers
 from ._support.frame import Frame, Pair
 from ._support.unitary import TAU, eigensystem
 from ._topology.zone import Zone
+from .errors import Groups
 from .states import MomentumState
 
 Couplings = tuple[Floats, Complexes, Complexes]
-Groups = Sequence[Sequence[int]]  # of band labels; a single band is a group of one
 
 
 class Traits(NamedTuple):
@@ -67,7 +67,11 @@ class Model(ABC):
     _knob: str  # what a message tells the reader to move, when a gap is in the way
 
     def centre(self, state: MomentumState) -> float:
-        """The mean position of a state, in cells. For the rotor it is ``state.mean / N``."""
+        """The mean position of a state, in cells. For the rotor it is ``state.mean / N``.
+
+        The plain version is in :doc:`chapter 4 </chapters/04-wannier>`, under "The centre is a
+        Berry phase".
+        """
         checks.instance("state", state, MomentumState)
         self._refresh()
         return float(state.probabilities @ self._places(state.m)) / self.N

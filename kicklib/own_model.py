@@ -4,12 +4,13 @@ import reprlib
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._dynamics.hops import Evolution, Hops, hop_along
-from ._interface import Couplings, Groups, Imperfections, Model, PhaseGaps, Scale, Traits
+from ._interface import Couplings, Imperfections, Model, PhaseGaps, Scale, Traits
 from ._own import calculus
 from ._own.function import Function, Hamiltonian, Unitary
 from ._own.matrix import Matrix, conversion_hint
@@ -25,6 +26,7 @@ from ._support.threads import one_blas_thread
 from ._support.unitary import TAU
 from ._support.warn import warn
 from ._topology.zone import Zone
+from .errors import Groups
 
 _EVENLY_SPACED = (
     "nothing says where the rows of this model sit, so they are taken as evenly spaced over the "
@@ -48,13 +50,17 @@ class BlochModel(Model):
     Most calculations begin with about 5,000 calls of the function, to fit and check a Fourier
     series, which later ones use again. It is dropped if it ever fails to match the function.
 
+    The plain version is in :doc:`appendix E </chapters/appendices/e-your-own-model>`, under "Write
+    the model".
+
     Parameters
     ----------
     unitary : function
         Takes two floats, ``(phi, alpha)``, and returns a square matrix of up to 128 rows: an array,
         a sparse or SymPy matrix, a QuTiP ``Qobj``, or what PythTB returns, with or without spin.
-        One that misses unitarity by up to 0.01 is replaced by the nearest unitary matrix. Results
-        then need gaps far above that error, and are never certified.
+        One that misses unitarity by up to 0.01 is replaced by the nearest unitary matrix. With such
+        errors, or rounded elements, results are only as precise as the matrix, need gaps far above
+        its error, and are never certified.
     zone : two periods, or two vectors
         The periods in phi and alpha, in your own units, which all arguments and results then use.
         After a period the matrix must return to itself, up to a fixed phase on each site. Give the
@@ -75,9 +81,10 @@ class BlochModel(Model):
         the rotor. Curvature, Wannier states and transport depend on them; Chern numbers do not.
 
         By default they are read from the phases that a period in phi leaves on the sites, with
-        row 0 at 0 and the others less than one cell above it. If there are none, the rows are
-        taken as evenly spaced, and the first result that depends on this gives a warning.
-        States number the sites of cell l as ``l * N + row``, wherever they lie.
+        row 0 at 0 and the others less than one cell above it. (Phases place only those rows that
+        hops join to row 0.) If there are none, the rows are taken as evenly spaced, and the first
+        result that depends on this gives a warning. States number the sites of cell l as
+        ``l * N + row``, wherever they lie.
 
     Examples
     --------
@@ -118,9 +125,13 @@ class BlochModel(Model):
     ) -> "BlochModel":
         r"""The model of a Hermitian matrix :math:`H(\phi,\alpha)`. Band 1 is the lowest in energy.
 
-        One period of `pump` is :math:`e^{-it(H - E_0)}`, with :math:`E_0` the middle of the
-        spectrum. Bands and gaps are given as the phases :math:`t(E_n - E_0)`, which rise with the
-        energy; `energies` turns bands back, and `ChernNumbers.energy_gaps` holds the gaps.
+        One period of `pump` is :math:`e^{-it(H - E_0)}`, with :math:`E_0`, which is
+        ``energies(0)``, near the middle of the spectrum. Bands and gaps are given as the phases
+        :math:`t(E_n - E_0)`, which rise with the energy; `energies` turns bands back, and
+        `ChernNumbers.energy_gaps` holds the gaps.
+
+        The plain version is in :doc:`appendix E </chapters/appendices/e-your-own-model>`, under "A
+        Hamiltonian".
 
         Parameters
         ----------
@@ -131,7 +142,7 @@ class BlochModel(Model):
             during each step. By default the whole spectrum spans a phase of about :math:`\pi`.
             A distant level then makes t short, and a cycle that is too quick for that reason
             gives a warning. With a long t the phases are not wrapped, so the last gap, from band N
-            round to band 1, can be negative.
+            round to band 1, can be negative, and a pump warns if coupled bands lap one another.
 
         Examples
         --------
@@ -148,7 +159,7 @@ class BlochModel(Model):
         """
         if time_step is not None:
             time_step = checks.real("time_step", time_step, 1e-100, 1e100)
-        return _StaticModel(hamiltonian, zone, bounds, positions, time_step)
+        return _StaticModel(hamiltonian, zone, bounds, positions, time_step=time_step)
 
     @property
     def zone(self) -> Pair | tuple[Pair, Pair]:  # type: ignore[override]
@@ -285,7 +296,7 @@ class BlochModel(Model):
             if value:
                 raise ValueError(
                     f"{name} must be 0 for a BlochModel, got {value}: quasi-momentum and timing "
-                    "errors act on the rotor's free flight, of which a Bloch matrix says nothing"
+                    "errors act on the rotor's free flight. Build them into your matrix instead."
                 )
 
     def _evolve(
@@ -306,16 +317,9 @@ class BlochModel(Model):
 class _StaticModel(BlochModel):
     """What `BlochModel.from_hamiltonian` returns. Its function gives H."""
 
-    def __init__(
-        self,
-        hamiltonian: Matrix,
-        zone: ArrayLike,
-        bounds: Pair | None,
-        positions: ArrayLike | None,
-        time_step: float | None,
-    ) -> None:
+    def __init__(self, *arguments: Any, time_step: float | None) -> None:
         self._time_step = time_step
-        super().__init__(hamiltonian, zone, bounds, positions)
+        super().__init__(*arguments)
 
     def _function(self) -> Function:
         return Hamiltonian(self._matrix, self._frame, self._time_step)

@@ -6,18 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ._interface import Model, checked_model
+from ._phi_grid import finer_grids
 from ._support import checks
 from ._support.checks import Complexes, Floats
-from ._support.interrupt import checkpoint
 from ._support.threads import one_blas_thread
-from ._support.touching import descend
-from ._support.unitary import TAU, gaps_beside, gaps_between
-from .bands import smallest_gap, touching_error
-from .errors import UnresolvedError
+from ._support.unitary import TAU
 from .states import MomentumState
-
-_MAX_ELEMENTS = 2**23  # Bloch phases times N^2
-_MIN_GAP = 1e-7  # eigenvectors carry an error of about 1e-16 / gap
 
 
 @one_blas_thread()
@@ -64,7 +58,7 @@ def wannier_state(rotor: Model, band: int, cell: int = 0, alpha: float = 0.0) ->
     cell = checks.integer("cell", cell, -(10**6), 10**6)
     turn = rotor._frame.lengths[1]
     alpha = checks.real("alpha", alpha, -1e6 * turn, 1e6 * turn)
-    state = _in_cell_zero(rotor, band, alpha * (TAU / turn))
+    (state,) = wannier_states(rotor, [band], alpha * (TAU / turn))
     rotor._review_zone()
     return MomentumState(state.m + cell * rotor.N, state.amplitudes)
 
@@ -97,30 +91,25 @@ def _add_up(psi: Complexes) -> Complexes:
 
 
 def wannier_states(model: Model, labels: Sequence[int], alpha: float) -> list[MomentumState]:
-    """The states of several bands in cell 0, at an alpha in radians."""
-    return [_in_cell_zero(model, band, alpha) for band in labels]
+    """The states of these bands in cell 0, at an alpha in radians."""
+    return [_moved_to_cell_zero(model, _localized(model, band, alpha)) for band in labels]
 
 
-def _in_cell_zero(model: Model, band: int, alpha: float) -> MomentumState:
-    """Build the state on a grid of phi that doubles until the tails end."""
-    N, slope = model.N, model._slope
-    positions = model._places(np.arange(N)) / N
-    rounding = 1e-15 * max(2, N * slope) + model._traits.error
-    points = 1 << math.ceil(math.log2(max(64 if N > 9 else 256, 8 * slope)))
-    gap = None
+def _localized(model: Model, band: int, alpha: float) -> MomentumState:
+    """The state in any one cell, from a grid of phi that doubles until the tails end."""
+    positions = model._places(np.arange(model.N)) / model.N
+    grids = finer_grids(model, ((band,),), alpha, "Wannier state")
     while True:
-        checkpoint()
-        phi = TAU * np.arange(points) / points
-        phases, vectors = model._bloch_states(phi, np.full(points, alpha))
-        gap = gap or _narrowest_gap(model, band, phi, alpha, gaps_between(phases))
-        amplitudes = _add_up(_best_gauge(_smooth_gauge(vectors[:, :, band - 1].T), positions))
-        noise = max(1e-14, rounding / gap / math.sqrt(points))
-        if gap >= _MIN_GAP and (state := _without_tails(amplitudes, noise)):
-            centre = state.probabilities @ model._places(state.m) / N
-            home_cell = math.ceil(centre - 0.5 - 1e-6)
-            return MomentumState(state.m - N * home_cell, state.amplitudes)
-        points *= 2
-        _check_grid(model, band, alpha, gap, points)
+        vectors, noise = next(grids)
+        psi = _best_gauge(_smooth_gauge(vectors[:, :, band - 1].T), positions)
+        if state := _without_tails(_add_up(psi), noise):
+            return state
+
+
+def _moved_to_cell_zero(model: Model, state: MomentumState) -> MomentumState:
+    centre = state.probabilities @ model._places(state.m) / model.N
+    cell = math.ceil(centre - 0.5 - 1e-6)  # a centre on the border belongs to the cell below
+    return MomentumState(state.m - cell * model.N, state.amplitudes)
 
 
 def _without_tails(amplitudes: Complexes, noise: float) -> MomentumState | None:
@@ -132,38 +121,3 @@ def _without_tails(amplitudes: Complexes, noise: float) -> MomentumState | None:
     kept = np.arange(above[0], above[-1] + 1)
     peak = amplitudes[np.flatnonzero(size > (1 - 1e-6) * size.max())[-1]]
     return MomentumState(kept - count // 2, amplitudes[kept] / peak)
-
-
-def _narrowest_gap(model: Model, band: int, phi: Floats, alpha: float, gaps: Floats) -> float:
-    """The smallest gap beside the band, looking between the grid points where one could close."""
-
-    def family(points: Floats) -> tuple[Complexes, Floats | float]:
-        return model._bloch(points[:, 0], np.full(len(points), alpha))
-
-    beside, closed = gaps_beside([band], model.N), smallest_gap(model)
-    smallest = gaps.min(axis=0)
-    within_reach = model._slope * phi[1] + closed
-    for gap in beside:
-        if smallest[gap] < within_reach:
-            curve = gaps[:, gap]
-            dips = curve <= np.minimum(np.roll(curve, 1), np.roll(curve, -1)).clip(max=within_reach)
-            sizes, where = descend(family, phi[dips, None], np.full(dips.sum(), gap), phi[1])
-            smallest[gap], at = sizes.min(), where[sizes.argmin(), 0]
-            if smallest[gap] < closed:
-                raise touching_error(model, gap, at % TAU, alpha, "Wannier state")
-    return float(smallest[beside].min())
-
-
-def _check_grid(model: Model, band: int, alpha: float, gap: float, points: int) -> None:
-    """Refuse a state that no grid of this many points, or of more, will resolve."""
-    width = model._slope / gap  # in cells: the length over which the tails fall
-    if points > max(8192, 2000 * width):
-        cause = "its tails do not die out. The matrix must be precise, and smooth in phi"
-    elif gap < _MIN_GAP or points * model.N**2 > _MAX_ELEMENTS:
-        cause = f"it is too wide, because a gap beside the band is {model._narrow_gap(gap)}"
-    else:
-        return
-    raise UnresolvedError(
-        f"the Wannier state of band {band} of {model} cannot be computed: at "
-        f"alpha={alpha * model._frame.lengths[1] / TAU:g} {cause}."
-    )

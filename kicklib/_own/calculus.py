@@ -49,15 +49,15 @@ def hops(survey: Survey, alphas: Floats) -> Hops:
     cells = 16
     while cells <= max(most, 64):
         terms = _on_a_ring(survey, series or function, alphas, cells)
-        if _have_died_out(terms, _noise(function)):
+        if np.abs(terms[[0, 1, -1]]).max() < _noise(function):  # the longest hops have died out
             misfit = np.abs(_summed(terms[:, some], fresh[:, 0]) - wanted).max()
             if misfit < 100 * _noise(function):  # so no long hop has passed for a short one
                 return Hops(-cells // 2, terms.transpose(2, 3, 1, 0).copy()).trimmed()
         cells *= 2
     shorter = " Take a shorter time_step." if function.scale.stretch > 1 else ""
     raise UnresolvedError(
-        f"one period of the model hops over more than {cells // 4} cells, too far to follow."
-        f"{shorter} The matrix must be smooth in phi. If it is: {MORE_PRECISE.lower()}."
+        f"in one period the model hops over more than {cells // 4} cells, too many to compute."
+        f"{shorter} Check that the matrix is smooth in phi. If it is: {MORE_PRECISE.lower()}."
     )
 
 
@@ -78,10 +78,6 @@ def _on_a_ring(
 def _noise(function: Function) -> float:
     """The largest hop that may be left out. An inexact matrix's would add up over a cycle."""
     return 1e-13 + function.scale.stretch * (1e-15 + function.exact * function.error)
-
-
-def _have_died_out(terms: Complexes, noise: float) -> bool:
-    return bool(np.abs(terms[[0, 1, -1]]).max() < noise)
 
 
 def _summed(terms: Complexes, phi: Floats) -> Complexes:

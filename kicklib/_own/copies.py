@@ -29,6 +29,8 @@ def copies_warning(function: Function, sites: Sites, primes: tuple[int, ...]) ->
         turns, inside = np.divmod(function.probes[:probes] + shift, TAU)
         here = function.at_probes[:probes]
         there = rephased(function(inside), TAU * turns @ sites.gauge)
+        if np.abs(np.abs(here) - np.abs(there)).max() > function.tolerance:  # a quick first test
+            return False
         # Rows on one site must gain the same phase, or the smaller zone would move them apart.
         on_one_site = sites.on_one_site & (sites.stated_in_alpha or shift[0] != 0)
         _, mismatch = positions_between(here, there, function.tolerance, on_one_site)
@@ -50,8 +52,8 @@ def copies_warning(function: Function, sites: Sites, primes: tuple[int, ...]) ->
     smaller = written(_tidy(function.frame.angles(sides)), digits=11)
     return (
         f"the model's zone holds {copies} copies of a smaller one, up to a phase on each site, so "
-        f"its Chern numbers are {copies} times those of one copy, and its cells and cycles are "
-        f"not the lattice's. For one copy, give BlochModel zone={smaller}."
+        f"its Chern numbers are {copies} times those of one copy, and its other results refer to "
+        f"the wrong unit cell. For one copy, give BlochModel zone={smaller}."
     )
 
 

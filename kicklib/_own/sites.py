@@ -52,8 +52,8 @@ class Sites:
                 warn(
                     f"the phases in the matrix put its rows at {gauge[axis].round(4).tolist()} in "
                     f"{function.frame.direction(axis)}, up to whole cells and a common shift, but "
-                    "positions= says otherwise, and is used. If the two should agree, check the "
-                    "sign: a hop from the cell above carries exp(+i phi)."
+                    "the positions= that you gave differ. Yours are used. If the two should agree, "
+                    "check the sign: a hop from the cell above carries exp(+i phi)."
                 )
 
     def on_the_chain(self, points: Floats) -> Floats:

@@ -85,9 +85,9 @@ class Hermitians:
         if spans.max(initial=0) > 1.5 * np.pi:  # short of 2 pi by a cell's drift
             width = spans.max() / self.rate
             raise ValueError(
-                f"the energies spread over {width:.3g} at "
-                f"{self.frame.place(points[spans.argmax()])}, far more than at the first samples, "
-                f"so give a time_step below {1.5 * np.pi / width:.3g}"
+                f"the spectrum is {width:.3g} wide at {self.frame.place(points[spans.argmax()])}, "
+                "far wider than elsewhere, so its phases could lap the circle. Give "
+                f"from_hamiltonian a time_step below {1.5 * np.pi / width:.3g}."
             )
         return phases, vectors
 

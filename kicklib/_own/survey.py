@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.linalg import matrix_norm
 
 from .._support.checks import Complexes, Floats
 from .._support.frame import Pair
@@ -23,12 +24,8 @@ from .spectra import Hermitians, Unitaries, longest_step
 _MAX_ELEMENTS = 2**24  # of the grid of matrices that labels the bands
 
 
-def _norm(matrices: Complexes) -> Floats:
-    return np.linalg.svdvals(matrices)[:, 0]
-
-
 def _norm_at_most(matrices: Complexes) -> Floats:
-    """A much cheaper bound on `_norm`: the better of two, for full and for sparse matrices."""
+    """A cheap bound on the operator norm: the better of two, for full and sparse matrices."""
     size = np.abs(matrices)
     by_rows_and_columns = size.sum(axis=1).max(axis=1) * size.sum(axis=2).max(axis=1)
     return np.sqrt(np.minimum(by_rows_and_columns, np.square(size).sum(axis=(1, 2))))
@@ -49,7 +46,7 @@ class Survey:
     def __init__(self, function: Function, bounds: Pair | None, positions: Any) -> None:
         self.function, self.given = function, bounds
         self.sites = Sites(function, positions)
-        self.trusted = bounds is not None and function.exact  # else there is nothing to prove
+        self.certifiable = bounds is not None and function.exact
         self.thorough = function.N <= FEW_BANDS  # until then, slopes are taken from the probes
         self._fit: Fit | None = None
         self._slopes: Slopes | None = None
@@ -66,17 +63,17 @@ class Survey:
         return self._fit.series
 
     @property
-    def stand_in(self) -> Series | None:
+    def surrogate(self) -> Series | None:
         """The series, where it may replace the function. A proof may not rest on it."""
-        return self.series if self.thorough and not self.trusted else None
+        return self.series if self.thorough and not self.certifiable else None
 
     @property
     def rounding(self) -> float:
-        misfit = self._fit.misfit if self._fit and not self.trusted else 0
+        misfit = self._fit.misfit if self._fit and not self.certifiable else 0
         return max(1e-13, 2 * self.function.error, 2 * misfit)
 
     def series_fits(self, points: Floats, U: Complexes) -> bool:
-        """Hold the series against the function's matrices U, and give it up if they differ."""
+        """Compare the series with the function's matrices U, and give it up if they differ."""
         if (series := self.series) is None:
             return False
         misfit = series.misfit(points, U)
@@ -101,13 +98,13 @@ class Survey:
 
     def _first_bounds(self) -> Pair:
         """On the norms of the two derivatives, per radian: the reader's, or else estimates."""
-        if series := self.stand_in:
+        if series := self.surrogate:
             return series.compact.bounds
         function, frame = self.function, self.function.frame
         step = max(1e-4, math.sqrt(function.error))  # long enough to rise above the noise
         moved = (function(function.probes + shift) for shift in step * np.eye(2))
-        slopes = np.array([_norm(U - function.at_probes).max() / step for U in moved])
-        if not self.trusted:
+        slopes = np.array([matrix_norm(U - function.at_probes, ord=2).max() / step for U in moved])
+        if not self.certifiable:
             return SAFETY * slopes[0], SAFETY * slopes[1]
         bounds = abs(function.rate) * np.abs(frame.per_radian) @ np.array(self.given)
         for axis in np.flatnonzero(slopes > bounds + self.rounding / step).tolist():
@@ -118,18 +115,18 @@ class Survey:
             )
         return bounds[0], bounds[1]
 
-    def hold_to_bounds(self, points: Floats, U: Complexes) -> None:
-        """Hold the change from each point to the next against the bounds."""
+    def check_bounds(self, points: Floats, U: Complexes) -> None:
+        """Compare the change from each point to the next with the bounds, and raise low estimates."""
         distance = np.abs(np.diff(points, axis=0))
         allowed = distance @ self.slopes.bounds + self.rounding
         change = np.diff(U, axis=0)
         suspects = np.flatnonzero(_norm_at_most(change) > allowed)
-        actual = _norm(change[suspects])
+        actual = matrix_norm(change[suspects], ord=2)
         if not (actual > allowed[suspects]).any():
             return
         worst = (actual / allowed[suspects]).argmax()
         at = suspects[worst]
-        if self.trusted:
+        if self.certifiable:
             start, end = map(self.function.frame.place, points[at : at + 2])
             raise ValueError(
                 f"bounds={self.given} is too small: from {start} to {end} the matrix changes "
@@ -143,7 +140,7 @@ class Survey:
     def look_for_steeper_slopes(self) -> None:
         """Where neither a series nor the reader vouches for the bounds, try them on a fine grid."""
         slopes = self.slopes
-        if self.trusted or self.stand_in or not self.thorough or slopes.tried_on_the_fine_grid:
+        if self.certifiable or self.surrogate or not self.thorough or slopes.tried_on_the_fine_grid:
             return
         self._refuse_if_too_steep()
         patch = np.linspace(-0.12, 0.12, 25)  # a narrow feature may have shown only its edge
@@ -167,15 +164,15 @@ class Survey:
             )
 
     def _rows(self, xs: Floats, ys: Floats) -> Iterator[Complexes]:
-        """The matrices on a grid. Neighbours in both directions are held to the bounds."""
+        """The matrices on a grid. Neighbours in both directions must obey the bounds."""
         previous, N = None, self.function.N
         for i in range(len(xs)):
             row = grid(xs[i : i + 1], ys)
             U = self.function(row)
-            self.hold_to_bounds(row, U)
+            self.check_bounds(row, U)
             if previous:  # across the rows, by interleaving two of them
                 zigzag = np.stack([previous[0], row], axis=1).reshape(-1, 2)
-                self.hold_to_bounds(zigzag, np.stack([previous[1], U], 1).reshape(-1, N, N))
+                self.check_bounds(zigzag, np.stack([previous[1], U], 1).reshape(-1, N, N))
             previous = row, U
             yield U
 
@@ -199,7 +196,7 @@ class Survey:
         ]
         self._refuse_if_too_steep(matrices_to_keep=math.prod(steps))
         xs, ys = (np.linspace(0, TAU, count + 1) for count in steps)
-        if series := self.stand_in:
+        if series := self.surrogate:
             matrices, gauge = series.compact.on_grid(xs, ys), series.compact.gauge
         else:
             matrices, gauge = np.array(list(self._rows(xs, ys))), self.sites.gauge
@@ -220,6 +217,6 @@ class Survey:
     def matrices(self, points: Floats) -> Complexes:
         """The function's own matrices. If their labels rest on the series, it must fit them."""
         matrices = self.function(points)
-        if not isinstance(self.function, Hamiltonian) and self.stand_in:
+        if not isinstance(self.function, Hamiltonian) and self.surrogate:
             self.series_fits(points, matrices)
         return matrices

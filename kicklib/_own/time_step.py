@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._interface import Groups
 from .._support.checks import Floats
+from .._support.groups import membership
 from .._support.unitary import TAU, dagger
+from ..errors import Groups
 from .function import Hamiltonian
 
 
@@ -60,5 +61,5 @@ def too_long(H: Hamiltonian, alphas: Floats, groups: Groups) -> str | None:
 
 def _in_different_groups(groups: Groups, N: int) -> np.ndarray:
     """For each pair of bands, whether some group holds one of them and not the other."""
-    members = np.array([np.isin(np.arange(1, N + 1), group) for group in groups])
-    return (members[:, :, None] != members[:, None, :]).any(axis=0)
+    inside = membership(groups, N)
+    return (inside[:, None] != inside).any(axis=2)

@@ -15,7 +15,9 @@ class Torus(Zone):
     """The whole zone. It copies what it needs from the survey, and holds no function to call."""
 
     side = TAU
-    simpler = "Ask for fewer bands with groups=, give tighter bounds, or check for a jump."
+    simpler = (
+        "Ask for fewer bands with groups=, give tighter bounds, or look for a jump in the matrix."
+    )
 
     def __init__(self, survey: Survey) -> None:
         function = survey.function
@@ -23,7 +25,7 @@ class Torus(Zone):
         self.spectrum, self.gauge = survey.spectrum, survey.sites.gauge
         self.bounds = self.surveyed_bounds = survey.slopes.bounds
         self.rounding = survey.rounding
-        self.proved = survey.trusted and function.exact
+        self.proved = survey.certifiable and function.exact
 
     @abstractmethod
     def _matrices(self, points: Floats) -> tuple[Floats, Complexes]:
@@ -53,7 +55,7 @@ class Torus(Zone):
 
 
 class FunctionZone(Torus):
-    """Every point is a call of the function, and is held against the bounds."""
+    """Every point is a call of the function, and is checked against the bounds."""
 
     def __init__(self, survey: Survey) -> None:
         super().__init__(survey)
@@ -62,7 +64,7 @@ class FunctionZone(Torus):
     def _matrices(self, points: Floats) -> tuple[Floats, Complexes]:
         radians = points % TAU
         matrices = self.survey.function(radians)
-        self.survey.hold_to_bounds(radians, matrices)
+        self.survey.check_bounds(radians, matrices)
         self.confirm(radians)
         return radians, matrices
 
@@ -125,7 +127,7 @@ class CheckedSeriesZone(SeriesZone):
 
 def chern_zone(survey: Survey) -> Zone:
     survey.be_thorough()
-    if series := survey.stand_in:
+    if series := survey.surrogate:
         return CheckedSeriesZone(survey, series.compact)
     survey.look_for_steeper_slopes()
     return FunctionZone(survey)

@@ -148,6 +148,6 @@ def test_a_mesh_starts_again_when_another_thread_finds_a_steeper_slope():
     model = kl.BlochModel.from_hamiltonian(lambda x, y: spin(abs(np.sin(x)), np.sin(y), 2))
     zone, survey = model._chern_zone(), model._survey
     with pytest.raises(Surprise):  # what the other thread met
-        survey.hold_to_bounds(np.array([[0, 0], [0.01, 0]]), np.array([np.eye(2), -np.eye(2)]))
+        survey.check_bounds(np.array([[0, 0], [0.01, 0]]), np.array([np.eye(2), -np.eye(2)]))
     with pytest.raises(Surprise):
         zone(np.ones((1, 2)))

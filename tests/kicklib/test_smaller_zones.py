@@ -35,11 +35,6 @@ def checkered(x, y):
     return np.sin(x), np.sin(y), 0.5 + np.cos(x) * np.cos(y)
 
 
-def review(model):
-    """The quickest call that looks at the zone."""
-    return kl.wannier_state(model, model.N, alpha=1)
-
-
 def test_the_curvature_on_too_large_a_zone_warns():
     with three_copies():
         kl.berry_curvature(from_hamiltonian(textbook, positions="even"), 1, 1)
@@ -51,7 +46,7 @@ def test_the_curvature_on_too_large_a_zone_warns():
 @pytest.mark.parametrize("positions", ["even", [0, 0.3, 0.7], [0, 1, 2]])
 def test_so_does_a_wannier_state(positions):
     with three_copies():
-        review(from_hamiltonian(textbook, bounds=(2, 2), positions=positions))
+        kl.wannier_state(from_hamiltonian(textbook, bounds=(2, 2), positions=positions), 1)
 
 
 @pytest.mark.parametrize(
@@ -111,10 +106,9 @@ def test_rows_on_one_site_rule_out_a_zone_that_would_part_them(positions):
     ],
     ids=["two sites", "not stated", "no phases", "along alpha", "with spin"],
 )
-@pytest.mark.filterwarnings("ignore:nothing says where the rows")
 def test_other_positions_do_not(H, positions, copies):
     with pytest.warns(UserWarning, match=f"{copies} copies"):
-        review(from_hamiltonian(H, bounds=(3, 3), positions=positions))
+        kl.chern_numbers(from_hamiltonian(H, bounds=(3, 3), positions=positions), groups=[(1,)])
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def stepped_transport(H, time_step, steps):
 
 
 def test_rice_mele_warns_in_every_kind_of_pump():
-    model = on_one_site(rice_mele, time_step=2)
+    model = on_one_site(rice_mele, positions="even", time_step=2)
     state = kl.wannier_state(model, 1)
     with laps():
         assert kl.band_transport(model, 100, "smooth")[0] == pytest.approx(-0.869, abs=5e-4)
@@ -99,6 +99,15 @@ def test_the_time_step_that_the_warning_names_pumps_the_chern_number(H, time_ste
 def test_no_false_alarm(H, time_step, chern):
     transport = kl.band_transport(on_one_site(H, time_step=time_step), 400, "smooth", [1])
     assert transport == pytest.approx([chern], abs=1e-4)
+
+
+def test_a_schedule_that_stays_clear_of_the_resonance_gives_no_warning():
+    """The bands are furthest apart at alpha = pi / 2, and up to 0.2 they do not lap."""
+    model = on_one_site(rice_mele, time_step=1.45)
+    kl.band_transport(model, 400, lambda x: 0.2 * x)
+    kl.pump(model, kl.wannier_state(model, 1), 100, schedule=lambda x: 0.2 * x)
+    with laps():
+        kl.band_transport(model, 400, lambda x: 2 * x)
 
 
 def test_only_a_resonance_that_leaves_a_group_matters():
