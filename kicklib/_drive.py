@@ -8,6 +8,7 @@ from ._dynamics.schedules import MAX_PERIODS, Schedule, alphas_of, start_of
 from ._interface import Imperfections, Model, checked_model
 from ._support import checks
 from ._support.checks import Complexes, Floats, Integers
+from ._support.groups import checked_groups
 from ._support.unitary import TAU
 from .states import MomentumState
 
@@ -43,7 +44,7 @@ class Drive:
         if cycles > 1 and not model._traits.repeats:  # each cycle goes on where the last ended
             turns = round((self.alphas[-1] - start_of(schedule, turn)) / TAU)
             self.alphas += TAU * turns * np.arange(cycles).repeat(self.steps)
-        model._review_cycle(self.steps, [(band,) for band in range(1, model.N + 1)])
+        model._review_cycle(self.steps, checked_groups(model.N), self.alphas)
         self.origin = model._places(state.m)[len(state.m) // 2]
 
     def places(self, m: Integers) -> Floats:

@@ -63,7 +63,8 @@ def _narrowest_gap(
         if curve.min() >= within_reach:
             return curve.min(), step * curve.argmin()
         dips = curve <= np.minimum(np.roll(curve, 1), np.roll(curve, -1)).clip(max=within_reach)
-        sizes, where = descend(family, step * np.argwhere(dips), np.full(dips.sum(), gap), step)
+        starts = step * np.argwhere(dips).astype(float)
+        sizes, where = descend(family, starts, np.full(len(starts), gap), step)
         return sizes.min(), where[sizes.argmin(), 0] % TAU
 
     narrowest = TAU

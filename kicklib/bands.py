@@ -129,9 +129,9 @@ def berry_curvature(
 
     curvature = []
     for inside in membership(groups, rotor.N).T == 1:
-        pairs = np.ix_(~inside, inside)  # the terms within a group cancel
-        chord = 2 * np.sin((phases[..., pairs[0]] - phases[..., pairs[1]]) / 2)
-        products = d_phi[..., *pairs].conj() * d_alpha[..., *pairs]
+        other, n = np.ix_(~inside, inside)  # the terms within a group cancel
+        chord = 2 * np.sin((phases[..., other] - phases[..., n]) / 2)
+        products = d_phi[..., other, n].conj() * d_alpha[..., other, n]
         curvature.append(-2 * (products.imag / chord**2).sum(axis=(-2, -1)))
     return np.stack(curvature, axis=-1) / rotor._frame.area
 

@@ -160,7 +160,7 @@ def band_transport(
 
     U = cycle_operator(rotor._periods, alphas, rotor.N**2 * (speed + 8))
     V = U.displacement(rotor._places(np.arange(rotor.N)), points=len(vectors))
-    sites_gained = np.vecdot(vectors, V @ vectors, axis=1).real.mean(axis=0)
+    sites_gained = np.sum(vectors.conj() * (V @ vectors), axis=1).real.mean(axis=0)
     return -rotor._traits.per_cell * sites_gained @ membership(groups, rotor.N) / rotor.N
 
 

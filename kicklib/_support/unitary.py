@@ -1,7 +1,5 @@
 """Stacks of unitary matrices, and their eigenphases and eigenvectors in band order."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from .checks import Complexes, Floats
@@ -22,11 +20,6 @@ def gaps_between(phases: Floats) -> Floats:
 def bands_at(gap: int, N: int) -> tuple[int, int]:
     """The labels of the bands below and above the gap with this index."""
     return gap + 1, (gap + 1) % N + 1
-
-
-def gaps_beside(labels: Iterable[int], N: int) -> list[int]:
-    """The indices of the gaps above and below these bands."""
-    return sorted({(band - step) % N for band in labels for step in (1, 2)})
 
 
 def rephased(matrices: Complexes, phases: Floats) -> Complexes:

@@ -5,6 +5,7 @@ bands are sampled on a grid that resolves the change of U, and every dip is foll
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
 
@@ -16,7 +17,7 @@ from .._support.simplex import minimize
 from .._support.threads import one_blas_thread
 from .._support.unitary import gaps_between
 from ..errors import UnresolvedError
-from .zone import Zone
+from .zone import Surprise, Zone
 
 Search = Callable[[], list[float]]
 
@@ -103,12 +104,14 @@ class _WhileUnchanged:
         self.zone, self.search = zone, search
 
     def __call__(self) -> list[float]:
-        if not self.zone.unchanged():
-            raise UnresolvedError(
-                "the model's function has changed since this result was computed. With so many "
-                "bands, gaps and ranges are found only when first read: read them before a change."
-            )
-        return self.search()
+        with suppress(Surprise):
+            if self.zone.unchanged():
+                return self.search()
+        raise UnresolvedError(
+            "the model's function has changed since this result was computed, or is rougher than "
+            "it seemed. With so many bands, gaps and ranges are found only when first read: call "
+            "chern_numbers again, and read them at once."
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial, (list, self())

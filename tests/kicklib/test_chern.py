@@ -138,7 +138,7 @@ def test_results_that_read_the_same_are_equal():
 
 @pytest.mark.parametrize(("N", "seconds"), [(501, 0.5), (201, 20)], ids=["mesh", "touching"])
 def test_the_clock_is_read_after_every_few_large_matrices(monkeypatch, N, seconds):
-    """On a clock that counts matrices. The 16 first cells are followed by a search for touchings."""
+    """On a clock that counts matrices. After 16 cells comes a search for touchings."""
     matrices, eigh = [], np.linalg.eigh
     monkeypatch.setattr(np.linalg, "eigh", lambda H: matrices.extend(range(len(H))) or eigh(H))
     monkeypatch.setattr(time, "monotonic", lambda: len(matrices))

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 import kicklib as kl
 from tests.strategies import slow
 
-
 diagram_of = cache(lambda N, max_kick: kl.phase_diagram(N, max_kick=max_kick))
 SIZES = [(3, 7.3), (7, 2.8), *slow((3, 13), (7, 7))]
 
