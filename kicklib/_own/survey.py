@@ -12,7 +12,7 @@ from numpy.linalg import matrix_norm
 from .._support.checks import Complexes, Floats
 from .._support.frame import Pair
 from .._support.unitary import TAU
-from .._topology.zone import Surprise
+from .._topology.zone import EstimateRevised
 from ..errors import UnresolvedError
 from .copies import copies_warning, primes_to_try
 from .fitting import FINE_GRID, Fit, fit, tolerance
@@ -135,7 +135,7 @@ class Survey:
         slope = 2 * actual[worst] / max(distance[at].sum(), 1e-300)
         along_phi, along_alpha = self.slopes.bounds
         self._slopes = Slopes((max(along_phi, slope), max(along_alpha, slope)))
-        raise Surprise
+        raise EstimateRevised
 
     def look_for_steeper_slopes(self) -> None:
         """Where neither a series nor the reader vouches for the bounds, try them on a fine grid."""
@@ -183,7 +183,7 @@ class Survey:
         if isinstance(self.function, Hamiltonian):
             return Hermitians(self.function.frame, self.function.rate)
         while (slopes := self.slopes).spectrum is None:
-            with suppress(Surprise):
+            with suppress(EstimateRevised):
                 self.look_for_steeper_slopes()
                 slopes.spectrum = self._follow_determinant()
         return slopes.spectrum

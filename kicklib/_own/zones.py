@@ -6,7 +6,7 @@ import numpy as np
 
 from .._support.checks import Complexes, Floats
 from .._support.unitary import TAU
-from .._topology.zone import Surprise, Zone
+from .._topology.zone import EstimateRevised, Zone
 from .series import Series
 from .survey import Survey
 
@@ -42,7 +42,7 @@ class Torus(Zone):
         function = survey.function
         less_exact = function.error > self.rounding or (self.proved and not function.exact)
         if less_exact or survey.slopes.bounds != self.surveyed_bounds:  # another thread raised them
-            raise Surprise
+            raise EstimateRevised
 
     def angles(self, point: Floats) -> tuple[float, float]:
         radians = (point * np.exp2(self.halvings)).round(9) % round(TAU, 9)
@@ -118,7 +118,7 @@ class CheckedSeriesZone(SeriesZone):
     def confirm(self, points: Floats) -> None:
         radians = points * self.stretch % TAU
         if not self.survey.series_fits(radians, self.survey.function(radians)):
-            raise Surprise
+            raise EstimateRevised
         self._require_up_to_date(self.survey)
 
     def kept(self) -> Zone:

@@ -17,7 +17,7 @@ from .._support.simplex import minimize
 from .._support.threads import one_blas_thread
 from .._support.unitary import gaps_between
 from ..errors import UnresolvedError
-from .zone import Surprise, Zone
+from .zone import EstimateRevised, Zone
 
 Search = Callable[[], list[float]]
 
@@ -104,7 +104,7 @@ class _WhileUnchanged:
         self.zone, self.search = zone, search
 
     def __call__(self) -> list[float]:
-        with suppress(Surprise):
+        with suppress(EstimateRevised):
             if self.zone.unchanged():
                 return self.search()
         raise UnresolvedError(

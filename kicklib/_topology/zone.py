@@ -8,7 +8,7 @@ from .._support.checks import Complexes, Floats, T
 from .._support.unitary import dagger, eigensystem
 
 
-class Surprise(Exception):
+class EstimateRevised(Exception):
     """A reader's function broke an estimate, which has been corrected: start again."""
 
 
@@ -56,7 +56,7 @@ class Zone(ABC):
         raise NotImplementedError
 
     def confirm(self, points: Floats) -> None:
-        """Raise Surprise unless the zone is true to its model at these points."""
+        """Raise EstimateRevised unless the zone is true to its model at these points."""
         return
 
     def kept(self) -> "Zone | None":
@@ -71,5 +71,5 @@ class Zone(ABC):
 def restarting(calculation: Callable[[], T]) -> T:
     """Run a calculation, and start it again whenever an estimate that it rests on is corrected."""
     while True:
-        with suppress(Surprise):
+        with suppress(EstimateRevised):
             return calculation()

@@ -143,11 +143,11 @@ def test_a_function_that_gains_bands_reports_them_all():
 
 
 def test_a_mesh_starts_again_when_another_thread_finds_a_steeper_slope():
-    from kicklib._topology.zone import Surprise
+    from kicklib._topology.zone import EstimateRevised
 
     model = kl.BlochModel.from_hamiltonian(lambda x, y: spin(abs(np.sin(x)), np.sin(y), 2))
     zone, survey = model._chern_zone(), model._survey
-    with pytest.raises(Surprise):  # what the other thread met
+    with pytest.raises(EstimateRevised):  # what the other thread met
         survey.check_bounds(np.array([[0, 0], [0.01, 0]]), np.array([np.eye(2), -np.eye(2)]))
-    with pytest.raises(Surprise):
+    with pytest.raises(EstimateRevised):
         zone(np.ones((1, 2)))
