@@ -149,8 +149,7 @@ class ChernNumbers:
         """The smallest gap above each band, in radians; the last is between bands N and 1.
 
         A search of the whole zone finds each to 1e-6, or to about the error of the matrices, and
-        gives NaN if it does not converge. Only `gap_bounds` are proved. For a Hamiltonian, read
-        `energy_gaps`.
+        gives NaN if it cannot. Only `gap_bounds` are proved. For a Hamiltonian, read `energy_gaps`.
         """
         return PhaseGaps(self._scale.gaps(list(self._find_min_gaps())))
 

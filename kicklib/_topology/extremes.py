@@ -22,6 +22,7 @@ from .zone import EstimateRevised, Zone
 Search = Callable[[], list[float]]
 
 _STEP = 0.4  # the most by which U may change from one point of the grid to the next
+_MAX_POINTS = 10**6  # of the grid; bands that need more get NaN
 _SPARE = 16  # with more gaps than this that the mesh did not need, the search would outlast it
 
 
@@ -56,6 +57,8 @@ class Extremes:
     @one_blas_thread()
     def _minima(self, quantities: Callable[[Floats], Floats]) -> Floats:
         """The least value over the zone of each of some functions of the eigenphases."""
+        if self.steps.prod() > _MAX_POINTS:
+            return quantities(np.full(self.zone.N, np.nan))
         points, phases = self._grid
         on_grid, at_seeds = quantities(phases), quantities(self._phases(self.seeds))
         starts = []

@@ -136,7 +136,7 @@ def test_results_that_read_the_same_are_equal():
     assert first != kl.chern_numbers(R(2).bloch_matrix)
 
 
-@pytest.mark.parametrize(("N", "seconds"), [(501, 0.5), (201, 20)], ids=["mesh", "touching"])
+@pytest.mark.parametrize(("N", "seconds"), [(501, 0.5), (201, 16.5)], ids=["mesh", "touching"])
 def test_the_clock_is_read_after_every_few_large_matrices(monkeypatch, N, seconds):
     """On a clock that counts matrices. After 16 cells comes a search for touchings."""
     matrices, eigh = [], np.linalg.eigh
@@ -144,4 +144,4 @@ def test_the_clock_is_read_after_every_few_large_matrices(monkeypatch, N, second
     monkeypatch.setattr(time, "monotonic", lambda: len(matrices))
     with pytest.raises(kl.UnresolvedError, match="max_seconds"):
         kl.chern_numbers(R(2, N), max_seconds=seconds)
-    assert len(matrices) <= seconds + 2
+    assert len(matrices) <= seconds + 1

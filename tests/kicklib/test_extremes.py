@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
 import kicklib as kl
-from tests.kicklib.models import TAU, qwz, qwz_hamiltonian
-from tests.strategies import rotors
+from tests.kicklib.models import TAU, qwz_hamiltonian
+from tests.strategies import rotors, slow
 
 R = kl.DoubleKickedRotor
 
@@ -68,7 +68,7 @@ def test_no_point_lies_beyond_the_extremes(rotor):
 
 @pytest.mark.parametrize(
     ("shift", "bounds"),
-    [(0, None), (0.02, (2.1, 1)), pytest.param(-0.02, None, marks=pytest.mark.slow)],
+    [(0, None), (-0.02, (2.1, 1)), *slow((0.02, (2.1, 1)), (-0.02, None))],
 )
 def test_bands_that_overlap_in_energy_show_it(shift, bounds):
     """The shift puts the extremes just inside an edge of the zone."""
@@ -81,9 +81,21 @@ def test_bands_that_overlap_in_energy_show_it(shift, bounds):
     assert_allclose(ranges.ravel()[1:], [0.02, -0.02, 4.02], rtol=0, atol=1e-6)
 
 
-def test_the_range_of_a_phase_that_winds_is_that_over_one_zone():
-    result = kl.chern_numbers(lambda x, y: np.exp(1j * (x - 2 * y)) * qwz(1)(x, y))
-    assert_allclose(result.band_ranges[0], [-2 * TAU - 1.5, TAU - 1.5], rtol=0, atol=1e-6)
+@pytest.mark.parametrize("shift", [1, 27 / 14])
+def test_the_range_of_a_phase_that_winds_is_that_over_one_zone(shift):
+    def U(x, y):
+        return [[np.exp(1j * (x + np.cos(y - shift) + 0.3 * np.sin(x)))]]
+
+    assert_allclose(kl.chern_numbers(U).band_ranges, [[-1, TAU + 1]], rtol=0, atol=1e-6)
+
+
+def test_an_extreme_just_inside_the_far_edge_is_found():
+    result = kl.chern_numbers(lambda x, y: [[np.exp(1j * (np.cos(x + 0.02) + np.cos(y - 1)))]])
+    assert_allclose(result.band_ranges, [[-2, 2]], rtol=0, atol=1e-6)
+
+
+def test_bands_that_change_too_fast_for_any_grid_give_nan():
+    assert np.isnan(kl.chern_numbers(R(1000), groups=[(1, 2, 3)]).min_gaps).all()
 
 
 def test_a_search_that_does_not_converge_gives_nan(monkeypatch):
