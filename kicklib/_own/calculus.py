@@ -28,6 +28,7 @@ def _difference(survey: Survey, points: Floats, U: Complexes, shift: Floats) -> 
     ahead = (survey.function(points + shift) - U) / _STEP
     behind = (U - survey.function(points - shift)) / _STEP
     corner = np.linalg.matrix_norm(ahead - behind) > 1e-3 * (1 + np.linalg.matrix_norm(ahead))
+    corner |= survey.function.noise > 1e-3 * _STEP  # a rounded matrix is a staircase
     if corner.any():
         raise UnresolvedError(
             f"model has no derivative at {survey.function.frame.place(points[corner][0])}. If it "

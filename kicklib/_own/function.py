@@ -37,7 +37,8 @@ class Function(ABC):
         matrices = self.raw(self.probes)
         self._calibrate(matrices)
         self.at_probes = self._checked(self.probes, matrices)
-        self.defect = max(self.defect, abs(self.rate) * self._noise())
+        self.noise = abs(self.rate) * self._measure_noise()
+        self.defect = max(self.defect, self.noise)
 
     def __call__(self, points: Floats) -> Complexes:
         matrices = self.raw(points)
@@ -90,13 +91,13 @@ class Function(ABC):
             self.epsilon = max(self.epsilon, float(np.finfo(matrix.dtype).eps))
         return matrix
 
-    def _noise(self) -> float:
+    def _measure_noise(self) -> float:
         """The error of an element that is rounded or noisy, even if it is perfectly Hermitian.
 
         Along a short line, the eighth difference of a smooth function vanishes. That of noise is
         113 times the noise. One line could cross a kink, so three are taken.
         """
-        line = np.outer(np.arange(12), (1e-3, 7e-4))
+        line = np.outer(np.arange(12), (np.pi / 3000, np.e / 4000))  # no round numbers
         differences = [np.diff(self.raw(start + line), 8, axis=0) for start in self.probes[:3]]
         return float(np.median(np.abs(differences).max(axis=(1, 2, 3)))) / 113
 
@@ -146,7 +147,8 @@ class Hamiltonian(Function):
         energies = np.linalg.eigvalsh(H)
         low, high = float(energies.min()), float(energies.max())
         self.offset, self.width = (low + high) / 2, high - low
-        self.rate = min(self.time_step or np.inf, np.pi / (self.width or 1))
+        longest = np.pi / (self.width or 1)  # far below it, the phases would drown in rounding
+        self.rate = float(np.clip(self.time_step or longest, longest / 1000, longest))
         self.scale = Scale(self.rate, (self.time_step or self.rate) / self.rate, circular=False)
         self.typical_gaps = np.median(np.diff(energies), axis=0)
         self.allowed_skew = self._allowed_skew(H)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.linalg import matrix_norm
 
 from .._support.checks import Complexes, Floats
 from .._support.frame import Pair
@@ -102,8 +101,8 @@ class Survey:
             return series.compact.bounds
         function, frame = self.function, self.function.frame
         step = max(1e-4, math.sqrt(function.error))  # long enough to rise above the noise
-        moved = (function(function.probes + shift) for shift in step * np.eye(2))
-        slopes = np.array([matrix_norm(U - function.at_probes, ord=2).max() / step for U in moved])
+        moved = np.array([function(function.probes + shift) for shift in step * np.eye(2)])
+        slopes = np.linalg.norm(moved - function.at_probes, 2, axis=(2, 3)).max(axis=1) / step
         if not self.certifiable:
             return SAFETY * slopes[0], SAFETY * slopes[1]
         bounds = abs(function.rate) * np.abs(frame.per_radian) @ np.array(self.given)
@@ -116,12 +115,12 @@ class Survey:
         return bounds[0], bounds[1]
 
     def check_bounds(self, points: Floats, U: Complexes) -> None:
-        """Compare the change from each point to the next with the bounds, and raise low estimates."""
+        """Compare the change from each point to the next with the bounds. Correct low estimates."""
         distance = np.abs(np.diff(points, axis=0))
         allowed = distance @ self.slopes.bounds + self.rounding
         change = np.diff(U, axis=0)
         suspects = np.flatnonzero(_norm_at_most(change) > allowed)
-        actual = matrix_norm(change[suspects], ord=2)
+        actual = np.linalg.norm(change[suspects], 2, axis=(1, 2))
         if not (actual > allowed[suspects]).any():
             return
         worst = (actual / allowed[suspects]).argmax()

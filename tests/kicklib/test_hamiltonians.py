@@ -146,7 +146,7 @@ def test_a_model_with_no_kick_is_never_told_of_one():
     narrow = on_one_site(partial(qwz_hamiltonian, mass=-2 + 1e-8))
     loose = on_one_site(QWZ, bounds=(1e5, 1e5))
     for call, message in (
-        (partial(kl.wannier_state, narrow, 1), "only 2e-08. Move the model's parameters"),
+        (partial(kl.wannier_state, narrow, 1), "only 2e-08.* Move the model's parameters"),
         (partial(kl.chern_numbers, loose), "tighter bounds"),
         (partial(kl.band_transport, loose, 10**6), "steps may be up to"),
     ):

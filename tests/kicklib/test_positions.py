@@ -107,7 +107,7 @@ def test_a_wannier_state_is_brought_home_from_any_distance(shift):
     """With so many rows the first ring has only 64 cells."""
 
     def H(x, y):
-        return block_diag(rice_mele(x, y), np.diag(5.0 + np.arange(8)))
+        return block_diag(rice_mele(x, y) + np.diag([-30, 30]), np.diag(35.0 + np.arange(8)))
 
     near, far = (from_hamiltonian(H, bounds=(1.5, 2), positions=x) for x in (0, shift))
     home, moved = (kl.wannier_state(model, 1, alpha=1) for model in (near, far))

@@ -50,21 +50,21 @@ def test_so_does_a_wannier_state(positions):
 
 
 @pytest.mark.parametrize(
-    "H",
+    ("H", "precision"),
     [
-        lambda x, y: textbook(x, y).round(6),
-        slow(lambda x, y: textbook(x, y).round(8)),
-        slow(lambda x, y: textbook(x, y).round(4)),
-        slow(lambda x, y: 1e9 * np.pi * textbook(x, y).round(6)),
-        slow(lambda x, y: textbook(x, y).astype(np.complex64).astype(complex)),
-        slow(lambda x, y: textbook(round(x, 5), round(y, 5))),
+        (lambda x, y: textbook(x, y).round(6), 1e-6),
+        slow(lambda x, y: textbook(x, y).round(8), 1e-8),
+        slow(lambda x, y: textbook(x, y).round(4), 1e-4),
+        slow(lambda x, y: 1e9 * np.pi * textbook(x, y).round(6), 1e-6),
+        slow(lambda x, y: textbook(x, y).astype(np.complex64).astype(complex), 1e-7),
+        slow(lambda x, y: textbook(round(x, 5), round(y, 5)), 1e-5),
     ],
 )
-def test_rounding_hides_no_copies(H):
+def test_rounding_hides_no_copies(H, precision):
     with three_copies():
         assert kl.chern_numbers(from_hamiltonian(H)).values == (-3, 6, -3)
-    model = from_hamiltonian(H, (TAU / 3, TAU))
-    assert_allclose(kl.berry_curvature(model, 1, 1), small_loop(textbook, 1, 1), atol=1e-3)
+    curvature = kl.berry_curvature(from_hamiltonian(H, (TAU / 3, TAU)), 1, 1)
+    assert_allclose(curvature, small_loop(textbook, 1, 1), atol=100 * precision)
 
 
 def test_a_rounded_matrix_is_never_certified():
@@ -74,6 +74,15 @@ def test_a_rounded_matrix_is_never_certified():
     result = kl.chern_numbers(from_hamiltonian(H, bounds=(2, 2)))
     assert (result.values, result.certified) == ((-1, 1), False)
     assert not kl.chern_numbers(lambda x, y: evolution(H(x, y), 0.5), bounds=(1, 1)).certified
+
+
+@pytest.mark.parametrize("decimals", [2, slow(4)])
+def test_the_slope_of_a_staircase_is_not_taken_for_zero(decimals):
+    def H(x, y):  # the kink leaves no series to take the slope from
+        return qwz_hamiltonian(x, y, 1 + 40 * abs(np.sin(y))).round(decimals)
+
+    with pytest.raises(kl.UnresolvedError, match="no derivative.* more precisely"):
+        kl.berry_curvature(from_hamiltonian(H, positions=0), 1, 2)
 
 
 def test_a_kink_is_not_taken_for_noise():

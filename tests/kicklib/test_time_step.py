@@ -1,10 +1,12 @@
-"""A time step so long that the phases of two bands lap the circle."""
+"""Time steps so long that the phases lap the circle, and so short that they almost vanish."""
 
 import re
 from functools import partial
 
 import numpy as np
 import pytest
+from scipy.sparse import diags
+from scipy.sparse.linalg import expm_multiply
 
 import kicklib as kl
 from tests.kicklib.models import (
@@ -33,39 +35,29 @@ def with_a_distant_level(x, y, coupling):
     return H
 
 
-def stepped_transport(H, time_step, steps):
-    """The lower band's smooth cycle, from each Bloch state's displacement i <psi| d/dphi |psi>."""
-    x = np.arange(1, steps + 1) / steps
-    phi = TAU * np.arange(128) / 128
-
-    def cycle(phi):
-        U = np.eye(2)
-        for alpha in TAU * x - np.sin(TAU * x):
-            energies, V = np.linalg.eigh([H(p, alpha) for p in phi])
-            U = V * np.exp(-1j * time_step * energies)[:, None] @ V.conj().mT @ U
-        return U
-
-    start = np.linalg.eigh([H(p, 0) for p in phi])[1][..., :1]
-    behind, ahead = cycle(phi - 1e-6) @ start, cycle(phi + 1e-6) @ start
-    return np.angle(behind.conj().mT @ ahead).mean() / 2e-6
+def chain_transport(state, time_step, steps, cells=400):
+    """One smooth cycle of Rice and Mele's pump, on a chain of evenly spaced sites."""
+    m = np.arange(-cells, cells)
+    psi = np.interp(m, state.m, state.amplitudes, left=0, right=0)
+    x, sign = np.arange(1, steps + 1) / steps, (-1.0) ** m
+    for alpha in TAU * x - np.sin(TAU * x):
+        hops = 1 + sign[:-1] * np.cos(alpha) / 2
+        H = diags([hops, sign * np.sin(alpha), hops], [-1, 0, 1], format="csr")
+        psi = expm_multiply(-1j * time_step * H, psi)
+    return (state.mean - np.abs(psi) ** 2 @ m) / 2
 
 
 def test_rice_mele_warns_in_every_kind_of_pump():
     model = on_one_site(rice_mele, positions="even", time_step=2)
     state = kl.wannier_state(model, 1)
     with laps():
-        assert kl.band_transport(model, 100, "smooth")[0] == pytest.approx(-0.869, abs=5e-4)
+        transport = kl.band_transport(model, 100, "smooth")[0]
+    assert transport == pytest.approx(-0.869, abs=5e-4)
+    assert transport == pytest.approx(chain_transport(state, 2, 100), abs=1e-8)
     with laps():
         kl.pump(model, state, 100, schedule="smooth")
     with laps():
         kl.noisy_pump(model, state, 20, alpha_noise=0.01, realizations=2)
-
-
-@pytest.mark.slow
-def test_the_number_that_comes_with_the_warning_is_that_of_the_steps():
-    with laps():
-        ours = kl.band_transport(on_one_site(rice_mele, time_step=2), 100, "smooth")[0]
-    assert ours == pytest.approx(stepped_transport(rice_mele, 2, 100), abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -108,6 +100,18 @@ def test_a_schedule_that_stays_clear_of_the_resonance_gives_no_warning():
     kl.pump(model, kl.wannier_state(model, 1), 100, schedule=lambda x: 0.2 * x)
     with laps():
         kl.band_transport(model, 400, lambda x: 2 * x)
+
+
+@pytest.mark.parametrize("time_step", [slow(1e-9), 1e-22])
+def test_a_tiny_time_step_closes_no_gap_and_excuses_no_wrong_zone(time_step):
+    model = on_one_site(rice_mele, time_step=time_step)
+    result = kl.chern_numbers(model)
+    assert (result.values, model.time_step) == ((-1, 1), time_step)
+    assert result.energy_gaps == pytest.approx([2])
+    assert result.min_gaps[0] / time_step == pytest.approx(2)
+    assert model.energies(kl.floquet_bands(model, 0, 0).phases) == pytest.approx([-2, 2])
+    with pytest.raises(ValueError, match="must have period 5"):
+        on_one_site(rice_mele, (5, 5), time_step=time_step)
 
 
 def test_only_a_resonance_that_leaves_a_group_matters():
