@@ -143,8 +143,8 @@ class Model(ABC):
     def _review_zone(self, common_factor: int = 1) -> None:  # noqa: B027
         """Warn if the zone is too large, as a common factor of the Chern numbers would suggest."""
 
-    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats | None = None) -> None:  # noqa: B027
-        """Warn if pumping these groups would mislead. By default the alphas go once round."""
+    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:  # noqa: B027
+        """Warn if pumping these groups through these alphas would mislead."""
 
 
 def checked_model(name: str, value: Any) -> Model:

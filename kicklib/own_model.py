@@ -14,7 +14,6 @@ from ._interface import Couplings, Imperfections, Model, PhaseGaps, Scale, Trait
 from ._own import calculus
 from ._own.function import Function, Hamiltonian, Unitary
 from ._own.matrix import Matrix, conversion_hint
-from ._own.series import circle
 from ._own.survey import Survey
 from ._own.time_step import too_long, too_short
 from ._own.zones import chern_zone
@@ -284,11 +283,10 @@ class BlochModel(Model):
         self._warn_once(self._survey.copies_warning(common_factor))
 
     @spending()
-    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats | None = None) -> None:
+    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:
         self._review_zone()
         if isinstance(H := self._survey.function, Hamiltonian):
-            alphas = circle(steps) if alphas is None else alphas
-            if message := too_short(H, steps, groups) or too_long(H, alphas, groups):
+            if message := too_short(H, steps, groups) or too_long(H, alphas[:steps], groups):
                 warn(message)
 
     def _admit(self, imperfections: Imperfections) -> None:
