@@ -285,9 +285,11 @@ class BlochModel(Model):
     @spending()
     def _review_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:
         self._review_zone()
-        if isinstance(H := self._survey.function, Hamiltonian):
-            if message := too_short(H, steps, groups) or too_long(H, alphas[:steps], groups):
-                warn(message)
+        H = self._survey.function
+        if not isinstance(H, Hamiltonian):
+            return
+        if message := too_short(H, steps, groups) or too_long(H, alphas[:steps], groups):
+            warn(message)
 
     def _admit(self, imperfections: Imperfections) -> None:
         for name, value in asdict(imperfections).items():
@@ -323,7 +325,7 @@ class _StaticModel(BlochModel):
         return Hamiltonian(self._matrix, self._frame, self._time_step)
 
     def _narrow_gap(self, gap: float) -> str:
-        return super()._narrow_gap(gap / self._scale.rate) + ", or lower any very distant level"
+        return super()._narrow_gap(gap / self._scale.rate) + ", or bring a distant level nearer"
 
 
 def _points(phi: Floats, alpha: Floats) -> Floats:

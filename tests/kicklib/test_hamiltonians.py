@@ -89,7 +89,7 @@ def test_a_long_step_is_many_short_ones():
     assert_allclose(long.transport, short.transport[::20], atol=1e-10)
 
 
-@pytest.mark.parametrize("time_step", [None, 0.01, 0.7, 30])
+@pytest.mark.parametrize("time_step", [None, slow(0.01), slow(0.7), 30])
 def test_phases_and_energies_for_any_time_step(time_step):
     model = on_one_site(lambda x, y: QWZ(x, y) + 7 * np.eye(2), time_step=time_step)
     result, bands = kl.chern_numbers(model), kl.floquet_bands(model, 0, 0)

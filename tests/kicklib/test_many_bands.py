@@ -1,7 +1,7 @@
 """Models with more than sixteen bands, on which kicklib spends calls and memory sparingly."""
 
 import pickle
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -53,12 +53,20 @@ def test_the_lowest_of_60_landau_levels():
     assert kl.berry_curvature(model, 1, 2, bands=[1]) == pytest.approx([1 / TAU], rel=1e-6)
 
 
-def test_a_unitary_of_18_bands_and_its_pump():
-    model = kl.BlochModel(
+@cache
+def eighteen_bands():
+    return kl.BlochModel(
         lambda x, y: evolution(hofstadter_hamiltonian(x, y, 1, 18), -0.7), positions="even"
     )
-    assert kl.chern_numbers(model, groups=[(1,), (2, 3), (18,)]).values == (1, 2, 1)
-    assert kl.band_transport(model, 600, "smooth", [1]) == pytest.approx([1], abs=0.01)
+
+
+def test_a_unitary_of_18_bands():
+    assert kl.chern_numbers(eighteen_bands(), groups=[(1,), (2, 3), (18,)]).values == (1, 2, 1)
+
+
+@pytest.mark.slow
+def test_its_pump():
+    assert kl.band_transport(eighteen_bands(), 600, "smooth", [1]) == pytest.approx([1], abs=0.01)
 
 
 def test_only_the_wanted_eigenvectors_are_kept():

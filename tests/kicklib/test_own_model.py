@@ -42,7 +42,7 @@ def on_sites(state):
         slow(R(2), "bloch_matrix"),
         slow(R(6), "bloch_matrix"),
         slow(R(2, N=5, M=2), "reduced_matrix"),
-        (R(1, N=1), "bloch_matrix"),
+        slow(R(1, N=1), "bloch_matrix"),
     ],
     ids=repr,
 )
@@ -101,7 +101,7 @@ def test_a_touching_is_placed_in_the_zones_units():
 
 
 @pytest.mark.parametrize(
-    ("constant", "unit"), [slow(0, 1), slow(4, 1), (-1e6, 1), (4, 1e-22), slow(0, 1e9)]
+    ("constant", "unit"), [slow(0, 1), slow(4, 1), slow(-1e6, 1), (4, 1e-22), slow(0, 1e9)]
 )
 def test_a_hamiltonians_lowest_band_comes_first(constant, unit):
     def H(x, y):
@@ -116,6 +116,7 @@ def test_a_hamiltonians_lowest_band_comes_first(constant, unit):
     same(model.energies(kl.floquet_bands(model, 0, 0).phases) / unit, energies[0])
 
 
+@pytest.mark.slow  # appendix E checks the same
 def test_rotated_labels_show_in_the_band_ranges():
     def unitary(x, y):
         return evolution(hofstadter_hamiltonian(x, y, 1, 5) + 4 * np.eye(5), 0.5)

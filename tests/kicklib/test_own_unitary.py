@@ -44,7 +44,9 @@ def test_a_periodic_change_of_basis_changes_nothing(seed):
     assert kl.chern_numbers(rotated).values == (1, -1)
 
 
-@pytest.mark.parametrize("phase", [lambda x, y: 4 * np.sin(x) + np.sin(y), lambda x, y: x - y])
+@pytest.mark.parametrize(
+    "phase", [slow(lambda x, y: 4 * np.sin(x) + np.sin(y)), lambda x, y: x - y]
+)
 def test_determinant_may_vary_and_wind(phase):
     assert kl.chern_numbers(lambda x, y: np.exp(1j * phase(x, y)) * qwz(1)(x, y)).values == (1, -1)
 

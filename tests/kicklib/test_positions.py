@@ -102,7 +102,7 @@ def test_a_wannier_state_is_an_eigenstate_of_the_projected_position():
     assert abs(near.amplitudes @ (lower @ states[:, home])[near.m + 60]) == pytest.approx(1, 1e-9)
 
 
-@pytest.mark.parametrize("shift", [-99, 40, 64])
+@pytest.mark.parametrize("shift", [slow(-99), slow(40), 64])
 def test_a_wannier_state_is_brought_home_from_any_distance(shift):
     """With so many rows the first ring has only 64 cells."""
 

@@ -36,7 +36,8 @@ def zigzag(x):
 @pytest.mark.parametrize(
     ("function", "expected"),
     [
-        (kl.DoubleKickedRotor(7.8).bloch_matrix, (-16, 32, -16)),
+        (lambda x, y: evolution(hofstadter_hamiltonian(x, y, 1, 3), 0.5), (1, -2, 1)),
+        slow(kl.DoubleKickedRotor(7.8).bloch_matrix, (-16, 32, -16)),
         slow(kl.DoubleKickedRotor(8, M=2).reduced_matrix, (16, -32, 16)),
         slow(
             lambda x, y: evolution(hofstadter_hamiltonian(x, y, 2, 7), 0.5),

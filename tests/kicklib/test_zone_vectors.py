@@ -6,8 +6,6 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import kicklib as kl
@@ -110,7 +108,7 @@ def test_haldanes_smallest_rectangle_holds_two_cells(bounds):
     assert kl.chern_numbers(from_hamiltonian(cartesian, zone, bounds)).values == (-1, 1)
 
 
-@pytest.mark.parametrize("q", [3, 17])
+@pytest.mark.parametrize("q", [slow(3), 17])
 def test_a_phase_on_every_hop_warns_in_a_pump_too(q):
     H = partial(hofstadter_hamiltonian, p=1, q=q, shared=True)
     model = from_hamiltonian(H, positions="even", time_step=0.1)
@@ -123,8 +121,9 @@ def test_a_large_prime_is_found_from_the_chern_numbers():
     assert_allclose(named_zone(partial(kl.chern_numbers, model), 19)[1], (TAU, TAU / 19))
 
 
-@settings(max_examples=4)
-@given(st.integers(2, 4), st.integers(-3, 3), st.sampled_from([1, 2, -3]), st.sampled_from([1, 3]))
+@pytest.mark.parametrize(
+    ("a", "b", "d", "mass"), [(2, 1, -3, 1), slow(2, 0, 1, 1), slow(4, -3, 2, 3), slow(3, 2, 2, 1)]
+)
 def test_the_zone_that_is_named_holds_one_copy(a, b, d, mass):
     H = partial(qwz_hamiltonian, mass=mass)
     chern, copies = -(mass == 1), abs(a * d)
