@@ -8,6 +8,7 @@ from ._dynamics.schedules import MAX_PERIODS, Schedule, alphas_of, start_of
 from ._interface import Imperfections, Model, checked_model
 from ._support import checks
 from ._support.checks import Complexes, Floats, Integers
+from ._support.groups import checked_groups
 from ._support.unitary import TAU
 from .states import MomentumState
 
@@ -35,15 +36,15 @@ class Drive:
         width, growth = int(state.m[-1] - state.m[0]) + 1, 2 * model._traits.speed
         if (sites := width + growth * self.steps * cycles) > MAX_SITES:
             raise ValueError(
-                f"the width of state plus {growth:g} * steps * cycles may be up to {MAX_SITES:,} "
-                f"sites, got {sites:,.0f} (width {width:,}, steps={steps}, cycles={cycles})"
+                f"the packet could spread over {sites:,.0f} sites, and the limit is {MAX_SITES:,}: "
+                f"reduce steps={steps}, cycles={cycles} or the width of state, {width:,} sites"
             )
         turn = model._frame.lengths[1]
         self.alphas = np.tile(alphas_of(schedule, self.steps, turn), cycles)
         if cycles > 1 and not model._traits.repeats:  # each cycle goes on where the last ended
             turns = round((self.alphas[-1] - start_of(schedule, turn)) / TAU)
             self.alphas += TAU * turns * np.arange(cycles).repeat(self.steps)
-        model._review_cycle(self.steps, range(1, model.N + 1))
+        model._review_cycle(self.steps, checked_groups(model.N), self.alphas)
         self.origin = model._places(state.m)[len(state.m) // 2]
 
     def places(self, m: Integers) -> Floats:

@@ -12,6 +12,7 @@ from ._support.checks import Complexes, Floats, Integers
 from ._support.frame import Frame, Pair
 from ._support.unitary import TAU, eigensystem
 from ._topology.zone import Zone
+from .errors import Groups
 from .states import MomentumState
 
 Couplings = tuple[Floats, Complexes, Complexes]
@@ -66,7 +67,11 @@ class Model(ABC):
     _knob: str  # what a message tells the reader to move, when a gap is in the way
 
     def centre(self, state: MomentumState) -> float:
-        """The mean position of a state, in cells. For the rotor it is ``state.mean / N``."""
+        """The mean position of a state, in cells. For the rotor it is ``state.mean / N``.
+
+        The plain version is in :doc:`chapter 4 </chapters/04-wannier>`, under "The centre is a
+        Berry phase".
+        """
         checks.instance("state", state, MomentumState)
         self._refresh()
         return float(state.probabilities @ self._places(state.m)) / self.N
@@ -77,8 +82,17 @@ class Model(ABC):
         """The few numbers by which the algorithms size their grids and tolerances."""
 
     @property
+    def _slope(self) -> float:
+        """How fast the eigenphases of `_bands` can change with phi."""
+        return self._traits.speed / self.N
+
+    @property
     def _scale(self) -> Scale:
         return Scale()
+
+    def _narrow_gap(self, gap: float) -> str:
+        """For a message: the size of a gap between these eigenphases, and how to widen it."""
+        return f"only {gap:.2g}. Move {self._knob} away from where that gap closes"
 
     def _places(self, m: Integers) -> Floats | Integers:
         """Where these sites lie, in units of 1 / N of a cell."""
@@ -129,8 +143,8 @@ class Model(ABC):
     def _review_zone(self, common_factor: int = 1) -> None:  # noqa: B027
         """Warn if the zone is too large, as a common factor of the Chern numbers would suggest."""
 
-    def _review_cycle(self, steps: int, labels: Sequence[int]) -> None:  # noqa: B027
-        """Warn if pumping these bands would mislead."""
+    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:  # noqa: B027
+        """Warn if pumping these groups through these alphas would mislead."""
 
 
 def checked_model(name: str, value: Any) -> Model:

@@ -1,9 +1,10 @@
 """A reader's own matrix, as a model that goes wherever the rotor does."""
 
 import reprlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,8 @@ from ._own import calculus
 from ._own.function import Function, Hamiltonian, Unitary
 from ._own.matrix import Matrix, conversion_hint
 from ._own.survey import Survey
-from ._own.zones import FunctionZone, chern_zone
+from ._own.time_step import too_long, too_short
+from ._own.zones import chern_zone
 from ._support import checks
 from ._support.budget import spending
 from ._support.checks import Complexes, Floats, Integers
@@ -22,6 +24,8 @@ from ._support.frame import Frame, Pair, written
 from ._support.threads import one_blas_thread
 from ._support.unitary import TAU
 from ._support.warn import warn
+from ._topology.zone import Zone
+from .errors import Groups
 
 _EVENLY_SPACED = (
     "nothing says where the rows of this model sit, so they are taken as evenly spaced over the "
@@ -30,7 +34,6 @@ _EVENLY_SPACED = (
 )
 
 
-@dataclass(frozen=True, eq=False, init=False)
 class BlochModel(Model):
     r"""Your own system, given by the matrix of one period at each Bloch phase and shift.
 
@@ -46,13 +49,17 @@ class BlochModel(Model):
     Most calculations begin with about 5,000 calls of the function, to fit and check a Fourier
     series, which later ones use again. It is dropped if it ever fails to match the function.
 
+    The plain version is in :doc:`appendix E </chapters/appendices/e-your-own-model>`, under "Write
+    the model".
+
     Parameters
     ----------
     unitary : function
         Takes two floats, ``(phi, alpha)``, and returns a square matrix of up to 128 rows: an array,
         a sparse or SymPy matrix, a QuTiP ``Qobj``, or what PythTB returns, with or without spin.
-        One that misses unitarity by up to 0.01 is replaced by the nearest unitary matrix. Results
-        then need gaps far above that error, and are never certified.
+        One that misses unitarity by up to 0.01 is replaced by the nearest unitary matrix. With such
+        errors, or rounded elements, results are only as precise as the matrix, need gaps far above
+        its error, and are never certified.
     zone : two periods, or two vectors
         The periods in phi and alpha, in your own units, which all arguments and results then use.
         After a period the matrix must return to itself, up to a fixed phase on each site. Give the
@@ -73,9 +80,10 @@ class BlochModel(Model):
         the rotor. Curvature, Wannier states and transport depend on them; Chern numbers do not.
 
         By default they are read from the phases that a period in phi leaves on the sites, with
-        row 0 at 0 and the others less than one cell above it. If there are none, the rows are
-        taken as evenly spaced, and the first result that depends on this gives a warning.
-        States number the sites of cell l as ``l * N + row``, wherever they lie.
+        row 0 at 0 and the others less than one cell above it. (Phases place only those rows that
+        hops join to row 0.) If there are none, the rows are taken as evenly spaced, and the first
+        result that depends on this gives a warning. States number the sites of cell l as
+        ``l * N + row``, wherever they lie.
 
     Examples
     --------
@@ -85,12 +93,6 @@ class BlochModel(Model):
     ((-1, 2, -1), array([-1.,  2., -1.]))
     """
 
-    zone: Pair | tuple[Pair, Pair]
-    bounds: Pair | None
-    _matrix: Matrix
-    _positions: ArrayLike | None
-    _warned: set[str]
-    _survey: Survey
     _knob = "the model's parameters"
 
     @one_blas_thread()
@@ -106,11 +108,10 @@ class BlochModel(Model):
                 "model must be a function (phi, alpha) -> matrix, got "
                 f"{reprlib.repr(unitary)}{conversion_hint(unitary)}"
             )
-        frame = Frame(zone)
-        bounds = None if bounds is None else checks.pair("bounds", bounds, 0)
-        vars(self).update(zone=frame.zone, bounds=bounds, _matrix=unitary, _frame=frame)
-        vars(self).update(_positions=deepcopy(positions), _warned=set())
-        self._begin_survey()
+        self._matrix, self._frame, self._positions = unitary, Frame(zone), deepcopy(positions)
+        self._bounds = None if bounds is None else checks.pair("bounds", bounds, 0)
+        self._warned: set[str] = set()
+        self._survey = self._new_survey()  # replaced if the function changes
 
     @staticmethod
     def from_hamiltonian(
@@ -123,9 +124,13 @@ class BlochModel(Model):
     ) -> "BlochModel":
         r"""The model of a Hermitian matrix :math:`H(\phi,\alpha)`. Band 1 is the lowest in energy.
 
-        One period of `pump` is :math:`e^{-it(H - E_0)}`, with :math:`E_0` the middle of the
-        spectrum. Bands and gaps are given as the phases :math:`t(E_n - E_0)`, which rise with the
-        energy; `energies` turns bands back, and `ChernNumbers.energy_gaps` holds the gaps.
+        One period of `pump` is :math:`e^{-it(H - E_0)}`, with :math:`E_0`, which is
+        ``energies(0)``, near the middle of the spectrum. Bands and gaps are given as the phases
+        :math:`t(E_n - E_0)`, which rise with the energy; `energies` turns bands back, and
+        `ChernNumbers.energy_gaps` holds the gaps.
+
+        The plain version is in :doc:`appendix E </chapters/appendices/e-your-own-model>`, under "A
+        Hamiltonian".
 
         Parameters
         ----------
@@ -136,7 +141,7 @@ class BlochModel(Model):
             during each step. By default the whole spectrum spans a phase of about :math:`\pi`.
             A distant level then makes t short, and a cycle that is too quick for that reason
             gives a warning. With a long t the phases are not wrapped, so the last gap, from band N
-            round to band 1, can be negative.
+            round to band 1, can be negative, and a pump warns if coupled bands lap one another.
 
         Examples
         --------
@@ -153,7 +158,17 @@ class BlochModel(Model):
         """
         if time_step is not None:
             time_step = checks.real("time_step", time_step, 1e-100, 1e100)
-        return _StaticModel(hamiltonian, zone, bounds, positions, time_step)
+        return _StaticModel(hamiltonian, zone, bounds, positions, time_step=time_step)
+
+    @property
+    def zone(self) -> Pair | tuple[Pair, Pair]:  # type: ignore[override]
+        """The two periods, or the two vectors."""
+        return self._frame.zone
+
+    @property
+    def bounds(self) -> Pair | None:
+        """The bounds on the derivatives, if any were given."""
+        return self._bounds
 
     @property
     def N(self) -> int:  # type: ignore[override]
@@ -163,11 +178,13 @@ class BlochModel(Model):
     @property
     def positions(self) -> Floats:
         """The positions in use, in cells. Each row has a pair, along phi and along alpha."""
-        return self._survey.sites.positions.T * self._frame.senses
+        self._refresh()
+        return self._positions_for_a_result().T * self._frame.senses
 
     @property
     def time_step(self) -> float:
         """The duration of one period. It is 1, unless the model came from a Hamiltonian."""
+        self._refresh()
         return self._survey.function.time_step or self._scale.rate
 
     def energies(self, phases: ArrayLike) -> Floats:
@@ -185,8 +202,8 @@ class BlochModel(Model):
         return Unitary(self._matrix, self._frame)
 
     @spending()
-    def _begin_survey(self) -> None:
-        vars(self)["_survey"] = Survey(self._function(), self.bounds, self._positions)
+    def _new_survey(self) -> Survey:
+        return Survey(self._function(), self.bounds, self._positions)
 
     def _warn_once(self, message: str | None) -> None:
         if message and message not in self._warned:
@@ -201,13 +218,17 @@ class BlochModel(Model):
 
     def _refresh(self) -> None:
         if not self._survey.function.unchanged():
-            self._begin_survey()
+            self._survey = self._new_survey()
 
     @property
     def _traits(self) -> Traits:
         survey = self._survey
-        speed = self.N * survey.bounds[0] * self._scale.stretch
+        speed = self.N * self._slope * self._scale.stretch
         return Traits(speed, 1, survey.function.error, repeats=not survey.sites.positions[1].any())
+
+    @property
+    def _slope(self) -> float:
+        return self._survey.slopes.bounds[0]
 
     @property
     def _scale(self) -> Scale:
@@ -250,7 +271,7 @@ class BlochModel(Model):
             couplings.append(_shaped(survey.spectrum.coupling(reduced, phases, vectors), phi))
         return _shaped(phases, phi), couplings[0], couplings[1]
 
-    def _chern_zone(self) -> FunctionZone:
+    def _chern_zone(self) -> Zone:
         return chern_zone(self._survey)
 
     @spending()
@@ -261,9 +282,13 @@ class BlochModel(Model):
     def _review_zone(self, common_factor: int = 1) -> None:
         self._warn_once(self._survey.copies_warning(common_factor))
 
-    def _review_cycle(self, steps: int, labels: Sequence[int]) -> None:
+    @spending()
+    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:
         self._review_zone()
-        if message := self._survey.function.haste(steps, labels):
+        H = self._survey.function
+        if not isinstance(H, Hamiltonian):
+            return
+        if message := too_short(H, steps, groups) or too_long(H, alphas[:steps], groups):
             warn(message)
 
     def _admit(self, imperfections: Imperfections) -> None:
@@ -271,7 +296,7 @@ class BlochModel(Model):
             if value:
                 raise ValueError(
                     f"{name} must be 0 for a BlochModel, got {value}: quasi-momentum and timing "
-                    "errors act on the rotor's free flight, of which a Bloch matrix says nothing"
+                    "errors act on the rotor's free flight. Build them into your matrix instead."
                 )
 
     def _evolve(
@@ -292,19 +317,15 @@ class BlochModel(Model):
 class _StaticModel(BlochModel):
     """What `BlochModel.from_hamiltonian` returns. Its function gives H."""
 
-    def __init__(
-        self,
-        hamiltonian: Matrix,
-        zone: ArrayLike,
-        bounds: Pair | None,
-        positions: ArrayLike | None,
-        time_step: float | None,
-    ) -> None:
+    def __init__(self, *arguments: Any, time_step: float | None) -> None:
         self._time_step = time_step
-        super().__init__(hamiltonian, zone, bounds, positions)
+        super().__init__(*arguments)
 
     def _function(self) -> Function:
         return Hamiltonian(self._matrix, self._frame, self._time_step)
+
+    def _narrow_gap(self, gap: float) -> str:
+        return super()._narrow_gap(gap / self._scale.rate) + ", or bring a distant level nearer"
 
 
 def _points(phi: Floats, alpha: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """A reader's function, checked at every call and made exactly unitary or exactly Hermitian."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from .._interface import Scale
 from .._support.budget import spending
 from .._support.checks import Complexes, Floats
 from .._support.frame import Frame
-from .._support.unitary import TAU, dagger, exponential, gaps_beside, nearest_unitary
+from .._support.unitary import TAU, dagger, exponential, nearest_unitary
 from ..errors import MORE_PRECISE
 from .matrix import Matrix, as_matrix
 
@@ -29,13 +28,17 @@ class Function(ABC):
 
     def __init__(self, function: Matrix, frame: Frame) -> None:
         self.function, self.frame = function, frame
-        self.defect = self.mismatch = self.epsilon = 0.0
+        self.defect = 0.0  # the largest error seen in an element
+        self.mismatch = 0.0  # the largest difference between opposite edges of the zone
+        self.epsilon = 0.0  # of the least precise floating-point type seen
         self.N = 0
         self.N = len(self._matrix(0.0, 0.0))
         self.probes = _PROBES[: None if self.N <= FEW_BANDS else self.probes_if_large]
         matrices = self.raw(self.probes)
         self._calibrate(matrices)
         self.at_probes = self._checked(self.probes, matrices)
+        self.noise = abs(self.rate) * self._measure_noise()
+        self.defect = max(self.defect, self.noise)
 
     def __call__(self, points: Floats) -> Complexes:
         matrices = self.raw(points)
@@ -55,7 +58,7 @@ class Function(ABC):
         return self.N * max(2 * self.defect, self.mismatch / 2)
 
     @property
-    def leeway(self) -> float:
+    def tolerance(self) -> float:
         """By how much two elements that should be equal may differ."""
         return max(EXACT, 10 * self.defect)
 
@@ -88,12 +91,18 @@ class Function(ABC):
             self.epsilon = max(self.epsilon, float(np.finfo(matrix.dtype).eps))
         return matrix
 
+    def _measure_noise(self) -> float:
+        """The error of an element that is rounded or noisy, even if it is perfectly Hermitian.
+
+        Along a short line, the eighth difference of a smooth function vanishes. That of noise is
+        113 times the noise. One line could cross a kink, so three are taken.
+        """
+        line = np.outer(np.arange(12), (np.pi / 3000, np.e / 4000))  # no round numbers
+        differences = [np.diff(self.raw(start + line), 8, axis=0) for start in self.probes[:3]]
+        return float(np.median(np.abs(differences).max(axis=(1, 2, 3)))) / 113
+
     def _calibrate(self, matrices: Complexes) -> None:  # noqa: B027
         """Learn the function's units from its matrices at the probes."""
-
-    def haste(self, steps: int, labels: Sequence[int]) -> str | None:
-        """A warning, if a time step that the reader did not choose makes this cycle too short."""
-        return None
 
     @abstractmethod
     def _checked(self, points: Floats, matrices: Complexes) -> Complexes:
@@ -138,7 +147,8 @@ class Hamiltonian(Function):
         energies = np.linalg.eigvalsh(H)
         low, high = float(energies.min()), float(energies.max())
         self.offset, self.width = (low + high) / 2, high - low
-        self.rate = min(self.time_step or np.inf, np.pi / (self.width or 1))
+        longest = np.pi / (self.width or 1)  # far below it, the phases would drown in rounding
+        self.rate = float(np.clip(self.time_step or longest, longest / 1000, longest))
         self.scale = Scale(self.rate, (self.time_step or self.rate) / self.rate, circular=False)
         self.typical_gaps = np.median(np.diff(energies), axis=0)
         self.allowed_skew = self._allowed_skew(H)
@@ -170,20 +180,3 @@ class Hamiltonian(Function):
     def period(self, matrices: Complexes) -> Complexes:
         phases, vectors = np.linalg.eigh(matrices)
         return exponential(-self.scale.stretch * phases, vectors)
-
-    def haste(self, steps: int, labels: Sequence[int]) -> str | None:
-        inner = [gap for gap in gaps_beside(labels, self.N) if gap < self.N - 1]
-        open_gaps = [gap for gap in inner if self.rate * self.typical_gaps[gap] > 20 * self.error]
-        if self.time_step or not open_gaps:
-            return None
-        gap = min(open_gaps, key=lambda gap: self.typical_gaps[gap])
-        size = self.typical_gaps[gap]
-        phase = self.rate * size  # by which the two bands part in one period
-        if phase > 0.5 or phase * steps > 150:
-            return None
-        return (
-            f"a cycle of {steps:,} periods lasts only {steps * self.rate:.3g}, which is not slow "
-            f"for the gap of about {size:.2g} between bands {gap + 1} and {gap + 2}. The default "
-            f"time_step, {self.rate:.3g}, is short because the whole spectrum is {self.width:.3g} "
-            "wide. Give from_hamiltonian a time_step=: a cycle lasts steps * time_step."
-        )

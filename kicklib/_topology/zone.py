@@ -1,12 +1,14 @@
 """A zone is a square of parameters with a unitary at each point, and what is known about it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
 
-from .._support.checks import Complexes, Floats
+from .._support.checks import Complexes, Floats, T
 from .._support.unitary import dagger, eigensystem
 
 
-class Surprise(Exception):
+class EstimateRevised(Exception):
     """A reader's function broke an estimate, which has been corrected: start again."""
 
 
@@ -54,7 +56,7 @@ class Zone(ABC):
         raise NotImplementedError
 
     def confirm(self, points: Floats) -> None:
-        """Raise Surprise unless the zone is true to its model at these points."""
+        """Raise EstimateRevised unless the zone is true to its model at these points."""
         return
 
     def kept(self) -> "Zone | None":
@@ -64,3 +66,10 @@ class Zone(ABC):
     def unchanged(self) -> bool:
         """Whether the model is still what it was when the zone was made."""
         return True
+
+
+def restarting(calculation: Callable[[], T]) -> T:
+    """Run a calculation, and start it again whenever an estimate that it rests on is corrected."""
+    while True:
+        with suppress(EstimateRevised):
+            return calculation()

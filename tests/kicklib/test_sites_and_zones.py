@@ -4,7 +4,6 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy.linalg import expm
 
 import kicklib as kl
 from tests.kicklib.models import (
@@ -138,17 +137,17 @@ def test_a_touching_on_the_edge_is_found_despite_site_phases():
 
 def test_a_function_that_gains_bands_reports_them_all():
     size = 3
-    model = kl.BlochModel(lambda x, y: expm(-0.5j * hofstadter_hamiltonian(x, y, 1, size)))
+    model = kl.BlochModel(lambda x, y: evolution(hofstadter_hamiltonian(x, y, 1, size), 0.5))
     size = 5
     assert len(kl.chern_numbers(model).values) == 5
 
 
 def test_a_mesh_starts_again_when_another_thread_finds_a_steeper_slope():
-    from kicklib._topology.zone import Surprise
+    from kicklib._topology.zone import EstimateRevised
 
     model = kl.BlochModel.from_hamiltonian(lambda x, y: spin(abs(np.sin(x)), np.sin(y), 2))
     zone, survey = model._chern_zone(), model._survey
-    with pytest.raises(Surprise):  # what the other thread met
-        survey.hold_to_bounds(np.array([[0, 0], [0.01, 0]]), np.array([np.eye(2), -np.eye(2)]))
-    with pytest.raises(Surprise):
+    with pytest.raises(EstimateRevised):  # what the other thread met
+        survey.check_bounds(np.array([[0, 0], [0.01, 0]]), np.array([np.eye(2), -np.eye(2)]))
+    with pytest.raises(EstimateRevised):
         zone(np.ones((1, 2)))
