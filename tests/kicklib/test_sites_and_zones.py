@@ -151,3 +151,11 @@ def test_a_mesh_starts_again_when_another_thread_finds_a_steeper_slope():
         survey.check_bounds(np.array([[0, 0], [0.01, 0]]), np.array([np.eye(2), -np.eye(2)]))
     with pytest.raises(EstimateRevised):
         zone(np.ones((1, 2)))
+
+
+def test_slopes_that_came_from_a_series_fall_with_it():
+    survey = kl.BlochModel.from_hamiltonian(lambda x, y: qwz_hamiltonian(x, y, 1))._survey
+    from_the_series = survey.slopes
+    assert not survey.series_fits(np.ones((1, 2)), np.zeros((1, 2, 2)))
+    assert survey.series is None
+    assert survey.slopes is not from_the_series

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import kicklib as kl
 from tests.kicklib.models import (
     TAU,
+    beside,
     degree,
     evolution,
     haldane,
@@ -33,6 +34,12 @@ def textbook(kx, ky):
 def checkered(x, y):
     """A shift by (pi, pi) only turns this field about the z axis."""
     return np.sin(x), np.sin(y), 0.5 + np.cos(x) * np.cos(y)
+
+
+def with_a_third_site(x, y):
+    H = beside(spin(*checkered(x, y)), 5)
+    H[0, 2], H[2, 0] = np.exp(0.5j * x), np.exp(-0.5j * x)
+    return H
 
 
 def test_the_curvature_on_too_large_a_zone_warns():
@@ -105,6 +112,7 @@ def test_rows_on_one_site_rule_out_a_zone_that_would_part_them(positions):
     [
         (lambda x, y: spin(*checkered(x, y)), [(0, 0), (0.5, 0.5)], 2),
         (lambda x, y: spin(*checkered(x, y)), None, 2),
+        (with_a_third_site, None, 2),  # its phases put two rows together only up to whole cells
         (lambda x, y: qwz_hamiltonian(2 * x, y, 1), 0, 2),
         (lambda x, y: textbook(y, x), [0, 0, 0], 3),  # these say nothing of the other direction
         (
@@ -113,7 +121,14 @@ def test_rows_on_one_site_rule_out_a_zone_that_would_part_them(positions):
             3,
         ),
     ],
-    ids=["two sites", "not stated", "no phases", "along alpha", "with spin"],
+    ids=[
+        "two sites",
+        "not stated",
+        "read from the phases",
+        "no phases",
+        "along alpha",
+        "with spin",
+    ],
 )
 def test_other_positions_do_not(H, positions, copies):
     with pytest.warns(UserWarning, match=f"{copies} copies"):
@@ -136,7 +151,7 @@ def test_a_rounded_period_is_named(H, zone, size):
         make(H, zone)
 
 
-@pytest.mark.parametrize("period", [1, 2.4, 3])
+@pytest.mark.parametrize("period", [1, 2.2, 3])
 def test_a_wrong_period_is_not_called_rounded(period):
     with pytest.raises(ValueError, match="Give its periods as zone="):
         from_hamiltonian(textbook, (period, TAU))
