@@ -34,7 +34,7 @@ class Sites:
         self._compare(function, stated)
         self.positions = np.concatenate([stated, self.gauge[len(stated) :]])
         self.stated_in_alpha = len(stated) == 2 or np.ndim(given) == 0
-        same_place = (self.positions[:, :, None] == self.positions[:, None, :]).all(axis=0)
+        same_place = np.isclose(self.positions[:, :, None], self.positions[:, None]).all(axis=0)
         self.on_one_site = same_place & (len(stated) > 0)  # for each pair of rows
 
     def _compare(self, function: Function, stated: Floats) -> None:
