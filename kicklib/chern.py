@@ -16,6 +16,7 @@ from ._support.budget import Budget, spending
 from ._support.groups import checked_groups, joined
 from ._support.threads import one_blas_thread
 from ._support.unitary import bands_at
+from ._support.warn import warn
 from ._topology.certificate import Grouping
 from ._topology.extremes import searches
 from ._topology.flux import chern_sum
@@ -156,7 +157,12 @@ class ChernNumbers:
     @cached_property
     def band_ranges(self) -> tuple[tuple[float, float], ...]:
         """The lowest and the highest eigenphase of each band, found as `min_gaps` are."""
-        bottoms, tops = self._scale.stretch * np.reshape(list(self._find_band_edges()), (2, -1))
+        try:
+            edges = list(self._find_band_edges())
+        except UnresolvedError as error:
+            warn(f"band_ranges are NaN, because {error}")
+            edges = [np.nan] * (2 * len(self.gap_bounds))
+        bottoms, tops = self._scale.stretch * np.reshape(edges, (2, -1))
         return tuple(zip(bottoms.tolist(), tops.tolist(), strict=True))
 
     @property

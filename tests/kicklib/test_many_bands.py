@@ -131,6 +131,8 @@ def test_gaps_of_a_certified_result_are_found_when_read_or_pickled():
     assert sent.energy_gaps[:3] == pytest.approx([2, 1, 0.1])
     with pytest.raises(kl.UnresolvedError, match="function has changed"):
         late.min_gaps  # noqa: B018
+    with pytest.warns(UserWarning, match="function has changed"):
+        assert np.isnan(late.band_ranges).all()
 
 
 def test_labels_that_would_not_fit_in_memory_are_refused():
