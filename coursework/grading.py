@@ -15,7 +15,7 @@ from ._support.files import CourseworkError
 from .folder import Folder, opened
 from .handouts.assignments import Assignment
 from .handouts.release import named
-from .intake.handins import HandIn, collect
+from .intake.handins import Batch, HandIn, collect
 from .intake.paths import named_assignment
 from .reports.report import Intake, publish
 from .running.cases import Case
@@ -71,7 +71,7 @@ def grade(
                     f"[{number}/{len(cases)}] {case.history.student}, {case.history.assignment}"
                 )
         folder.drop_misfiled(owned)
-        note_lateness(folder)
+        note_lateness(folder, batch)
         intake = Intake(boxes, unclear + batch.left_out, batch.harmless)
         return publish(folder, how_to_choose, intake)
 
@@ -88,7 +88,7 @@ def choose(
         raise CourseworkError(f"{output} holds no grades: grade the hand-ins first")
     with opened(output) as folder:
         score = update(folder, None).code_score
-        note_lateness(folder)
+        note_lateness(folder, Batch())
         person = folder.people.find(student)
         name = named_assignment(PurePath(assignment), folder.points) or assignment
         history = folder.history(person.key, name) if person else None

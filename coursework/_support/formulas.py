@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 
 _MARKED = re.compile(r'<span class="tex">([^<]*)</span>')
+_OVERLINE = "\N{HORIZONTAL BAR}"
 _TYPESET = re.compile(r'<math alttext="([^"]*)".*?</math>', re.S)
 # Nothing that makes a link, loads a file or restyles the page, as TeX's \href and \style would.
 _ATTRIBUTES = re.compile(
@@ -44,8 +45,13 @@ def _as_mathml(tex: str) -> str:
 
 def _respelled(tex: str) -> str:
     """Say in the converter's words what Jupyter knows by others."""
-    tex = re.sub(r"(\\begin|\\end)\{(aligned|eqnarray|gather|gathered)\*?\}", r"\1{align*}", tex)
+    tex = re.sub(
+        r"(\\begin|\\end)\{(align|aligned|eqnarray|gather|gathered)\*?\}", r"\1{align*}", tex
+    )
     tex = re.sub(r"\\(nonumber|notag)\b|\\label\{[^{}]*\}", "", tex)
+    tex = re.sub(
+        r"\\left\s*<", r"\\left\\langle ", re.sub(r"\\right\s*>", r"\\right\\rangle ", tex)
+    )
     return re.sub(r"\\arg(?![A-Za-z])", r"\\operatorname{arg}", tex)
 
 
@@ -57,4 +63,8 @@ def _written(element: Element) -> str:
         if _ATTRIBUTES.fullmatch(name)
     )
     text = html.escape(html.unescape(element.text or ""), quote=False)
+    if element.tag == "mover" and html.unescape(element[-1].text or "") == _OVERLINE:
+        return (
+            f'<menclose notation="top">{_written(element[0])}</menclose>'  # That bar stays short.
+        )
     return f"<{element.tag}{attributes}>{text}{''.join(map(_written, element))}</{element.tag}>"

@@ -1,5 +1,7 @@
 """Say which work the roster does not account for, and how to put that right."""
 
+from collections.abc import Collection
+
 from ..folder import Folder
 from ..store.records import Reason, Record
 from ..students.owners import has_namesake, roster_line
@@ -17,8 +19,13 @@ def may_be_a_namesakes(record: Record, people: People, register: Register) -> bo
     return any(rival.status == "unlisted" or rival is holder for rival in rivals)
 
 
-def doubts(folder: Folder, register: Register) -> tuple[list[str], list[str]]:
-    """Return what awaits the instructor, and what is only worth knowing."""
+def doubts(
+    folder: Folder, register: Register, at_hand: Collection[str]
+) -> tuple[list[str], list[str]]:
+    """Return what awaits the instructor, and what is only worth knowing.
+
+    `at_hand` are the labels of this run's files.
+    """
     people = folder.people
     urgent: list[str] = []
     harmless: list[str] = []
@@ -41,6 +48,11 @@ def doubts(folder: Folder, register: Register) -> tuple[list[str], list[str]]:
                 "If that is a group, every member needs a line, and otherwise this student. "
                 + roster_line(record, people, register)
             )
+        elif record.label in at_hand and (why := _other_members(record, people, register)):
+            line = (
+                f"{record.file}: {why}. If that is wrong, add a line to roster.csv for each member"
+            )
+            urgent.append(f"{line} who should have it: ID,NAME,{record.label}")
         elif partners := sorted(p.key for p in register.copies(record) if p is not person):
             harmless.append(f"{about}: group work, also credited to {' and '.join(partners)}")
     holders = {people.get(history.student) for history in folder.histories}
@@ -52,4 +64,19 @@ def doubts(folder: Folder, register: Register) -> tuple[list[str], list[str]]:
             urgent.append(f"{doubt}. If they are {namesakes}, {remedy}")
         else:
             harmless.append(doubt)
-    return urgent, harmless
+    return list(dict.fromkeys(urgent)), harmless
+
+
+def _other_members(record: Record, people: People, register: Register) -> str:
+    """Say so, if a group's file is with other students than the roster or Canvas suggests."""
+    claim, holders = record.owner, set(register.copies(record))
+    if len(holders) < 2 or record.reason == Reason.THIS_FILE:
+        return ""
+    credited = f"credited to {' and '.join(sorted(person.key for person in holders))}"
+    members = people.with_other_name(claim.tag) or people.with_other_name(claim.name)
+    if members and members != holders:
+        return f"{credited}, who were the group when it came"
+    senders = {p for p in people.with_own_name(claim.number) if p.canvas_id == claim.number}
+    if claim.system == "Canvas" and senders - holders:
+        return f"{credited}, though it has the Canvas ID of {senders.pop().key}"
+    return ""

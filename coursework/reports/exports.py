@@ -55,7 +55,7 @@ def write_exports(
     excused = [person.name for person, grade in grades if grade == EXCUSED]
     grades = [(person, grade) for person, grade in grades if grade != EXCUSED]
     moodle = _moodle(name, grades)
-    if excused and moodle.rows:
+    if excused and moodle.rows and not any(person.canvas_id for person, _ in grades):
         warnings.append(
             f"moodle-{name}.csv cannot excuse, so do that in Moodle: {'; '.join(excused)}"
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from .._support.names import identity
 from ..folder import Folder
-from ..intake.systems import ON_TIME
+from ..intake.systems import ON_TIME, REPLACED
 from ..store.marks import Entry, Marks, Score
 from ..store.records import Record
 from ..store.versions import History
@@ -98,7 +98,7 @@ def _outcome(person: Person, history: History, points: float, marks: Marks) -> O
     )
     outcome.excusal = marks.excusal(person.key, history.assignment)
     if record:
-        if record.owner.late not in ("", ON_TIME) and not record.is_stray:
+        if record.owner.late not in ("", ON_TIME, REPLACED) and not record.is_stray:
             outcome.notes.append(f"{record.owner.system} says that it came {record.owner.late}")
         outcome.notes += [*history.notes(marks.code_score), *record.notes]
     outcome.notes += [

@@ -29,6 +29,11 @@ class Intake:
     left_out: Sequence[str] = ()
     harmless: Sequence[str] = ()
 
+    @property
+    def labels(self) -> set[str]:
+        """Those of the files that it graded."""
+        return {handin.label for download in self.downloads for handin in download.handins}
+
 
 def publish(folder: Folder, how_to_choose: str, intake: Intake | None = None) -> str:
     """Write the tables, the feedback, the files to import and the report, and return that."""
@@ -42,7 +47,7 @@ def publish(folder: Folder, how_to_choose: str, intake: Intake | None = None) ->
     on_grades, on_feedback = write_files(folder, results, register, marks)
     _write_tables(folder, results)
 
-    urgent, harmless = doubts(folder, register)
+    urgent, harmless = doubts(folder, register, intake.labels)
     at_hand = {handin.assignment for download in intake.downloads for handin in download.handins}
     for name, lines in on_feedback.items():
         new_lines = news.only_new(lines)
@@ -110,9 +115,7 @@ def _boxes(downloads: Sequence[Download]) -> list[str]:
             f"  a stray {name}, which counts only if chosen: {f}" for f, name in strays.items()
         ]
         if download.system and download.why != "as stated" and (strays or len(download.box) > 1):
-            lines.append(
-                "  If the box is wrong, state it, as in --box hw1,hw2 (with make: BOX=hw2)"
-            )
+            lines.append("  If the box is wrong, grade again with --box, or with BOX= under make")
     return lines
 
 
@@ -125,7 +128,7 @@ def _is_problem(outcome: Outcome) -> bool:
 
 def _notes_to_give(noted: list[Outcome], intake: Intake, news: News) -> list[str]:
     """Give a note once. If it may explain a failed test, give it whenever that file is graded."""
-    at_hand = {handin.label for download in intake.downloads for handin in download.handins}
+    at_hand = intake.labels
     new, lines = set(news.only_new(map(_note, noted))), []
     for outcome in noted:
         record = outcome.record

@@ -45,7 +45,7 @@ def write_returns(pages: Mapping[Outcome, bytes], folder: Folder, written: set[P
                 f"{path.name}: if groups handed this in, give a roster before you upload"
             )
     systems = {claim.system for outcome in pages for claim in _sent(outcome)}
-    rest = [outcome.person.key for outcome in pages if outcome not in packed]
+    rest = [o.person.key for o in pages if o not in packed and (o.record or o.given)]
     if rest and systems & {"Moodle", "Canvas"}:
         warnings.append(
             f"{assignment}: send by hand the feedback that is in no zip: {'; '.join(rest)}"

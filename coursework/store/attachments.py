@@ -43,6 +43,9 @@ class Attachments:
         depth = len(PurePath(download.folder).parts) + 1  # A file further down is inside a zip.
         for student, files in by_student.items():
             notebooks = [path for path in files if is_notebook(path) and len(path.parts) == depth]
+            for name in set(self._boxes) - set(download.box):  # It may have been taken for these.
+                if self._boxes[name].get(student, [0])[0] in files.values():
+                    del self._boxes[name][student]
             for name in download.box:
                 own = [path for path in notebooks if holds.get(path.as_posix(), name) == name]
                 now = [

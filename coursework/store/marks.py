@@ -113,7 +113,8 @@ class Marks(MarksFile):
                 row["recheck"] = _CHANGED
             shown = {"answer": question.answer, "answer_id": question.answer_id}
             row.update(as_cells(shown | {"out_of": question.points, "format": FORMAT}))
-        self._watch(self._rows.get(key_for(*record.key, PAPER), {}), record.summary.work_id)
+        if record.questions or not record.is_stray:  # A stray that does not count changes nothing.
+            self._watch(self._rows.get(key_for(*record.key, PAPER), {}), record.summary.work_id)
 
     def await_work(self) -> None:
         """After `include`: have the totals that stand for no notebook flagged, should one come."""

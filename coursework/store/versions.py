@@ -15,7 +15,7 @@ import nbformat
 from .._support.files import FORMAT, CourseworkError, check_format, read_text
 from .._support.names import folder_name
 from ..intake.handins import BLANK
-from ..intake.systems import ON_TIME
+from ..intake.systems import ON_TIME, REPLACED
 from .catalogue import Catalogue
 from .records import Record, Stored, as_bytes
 from .safety import Changes
@@ -167,16 +167,21 @@ class History:
             self._start_afresh()
         self._conclude(before, [], score)
 
-    def note_lateness(self, by_number: Mapping[str, str]) -> None:
-        """Take in Moodle's worksheets, which speak of the last file under each number."""
+    def note_lateness(self, by_number: Mapping[str, str], in_box: Mapping[str, set[str]]) -> None:
+        """Take in Moodle's worksheets, which speak of the last file under each number.
+
+        `in_box` has the digests of the work that this run found under each number.
+        """
         sent = [r for r in self.arrivals if r.owner.system == "Moodle" and not r.is_stray]
         for number in {record.owner.number for record in sent}:
             files = [record for record in sent if record.owner.number == number]
             last = max(files, key=lambda record: (record.received, record.version))
             word = by_number.get(number)
+            if number in in_box and not in_box[number] & {record.digest for record in files}:
+                word = last.owner.late or REPLACED  # As by a file that is damaged.
             # A file that was on time stays so, and the word on an earlier file is not about this.
-            is_old_word = not last.owner.late and any(r.owner.late == word for r in files)
-            if word and last.owner.late not in (word, ON_TIME) and not is_old_word:
+            is_old_word = not last.owner.late and word in {r.owner.late for r in files} - {REPLACED}
+            if word and last.owner.late not in (word, ON_TIME, REPLACED) and not is_old_word:
                 for record in (record for record in files if record.received == last.received):
                     self.amend(record, owner=replace(record.owner, late=word))
 
@@ -307,11 +312,12 @@ def _as_it_came(record: Record, earlier: Record) -> Record:
         return record
     # A copy that says less, as one sent by e-mail does, changes nothing. Nor does a stray one.
     says_less = old.time > new.time or (old.number and not new.number)
-    if says_less or record.is_stray != earlier.is_stray:
+    # Work that was on time does not become late by being sent again.
+    is_sent_again = old.number and not new.time and (old.tag, old.upload) != (new.tag, new.upload)
+    if says_less or is_sent_again or record.is_stray != earlier.is_stray:
         kept = ("file", "owner", "label", "received", "reason")
         return replace(record, **{name: getattr(earlier, name) for name in kept})
-    # Work that was on time does not become late by being sent again. Canvas tells of extensions.
-    late = (old.late and new.late) if old.system == new.system == "Canvas" else new.late or old.late
+    late = old.late if new.system == "Moodle" else new.late  # Moodle's is not in the file's name.
     return replace(record, received=earlier.received, owner=replace(new, late=late))
 
 

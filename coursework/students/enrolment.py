@@ -40,8 +40,13 @@ def enrol(people: People, roster: Roster) -> list[str]:
     for line, person in matches.items():
         if not is_same_name(person.name, line.name):
             news.append(f"{person.with_id} is now called {line.name}")
+        if differ(person, line, "id"):
+            news.append(f"{person.with_id} now has the id {line.id}")
         _update(person, line, roster.has_other_names)
-    _welcome(people, [line for line in roster.people if line not in matches], roster)
+    newcomers = [line for line in roster.people if line not in matches]
+    if known and newcomers:
+        news.append(f"New on the roster: {'; '.join(line.name for line in newcomers)}")
+    _welcome(people, newcomers, roster)
     _take_back_ids(people)
     people.index()
     return news

@@ -153,7 +153,7 @@ def _add(
         if new.name not in (new.id, same[0].key) and differ(same[0], new, "name"):
             raise CourseworkError(
                 f"line {line} gives the id {new.id} to {new.name}, "
-                f"but {same[0].name} has it already"
+                f"but {same[0].name} has it already. A name with a comma needs quotes round it"
             )
     elif not (same and is_same_name(same[0].name, new.name)):
         same = [person for person in by_name.find(new.name) if not differ(person, new, "key", *IDS)]

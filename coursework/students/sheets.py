@@ -32,8 +32,10 @@ _HEADINGS = {
 }
 _SYNONYMS = {other: name for name, others in _HEADINGS.items() for other in others.split()}
 _MEANINGS = {name: name for name in _HEADINGS} | _SYNONYMS
-# Such as "2 students", "Count: 2", "Total 2" or "Page 1 of 2".
-_FOOTER = re.compile(r"\d+ [^\W\d].*|.*[:=].*|(total|count|sum|page)\b.*\d.*", re.I)
+# Such as "2 students", "Count: 2", "Total 2", "Page 1 of 2" or "Printed 12/01/2026".
+_FOOTER = re.compile(
+    r"\d+ [^\W\d].*|.*([:=]| \d+[./-]\d+[./-]\d).*|(total|count|sum|page)\b.*\d.*", re.I
+)
 _BESIDE_A_NAME = ["id", "email", "login", "identifier", "first_name", "last_name", "other_names"]
 _ENOUGH = [["name", "id"], ["first_name", "last_name"], *(["name", c] for c in _BESIDE_A_NAME[1:])]
 

@@ -175,3 +175,15 @@ def test_a_run_that_is_taken_up_again_finds_the_same_boxes(desk, done):
     shutil.copytree("begun", "class", dirs_exist_ok=True)
     desk.grade()
     assert (scores(desk, 1), scores(desk, 2)) == (["5"] * 7, ["3"] * 7)
+
+
+def test_a_box_that_was_stated_wrongly_leaves_no_trace_in_the_first_assignment(desk, send):
+    send(1, 1, a=5, b=2, c=3)
+    desk.grade("box 1", ROSTER)
+    before = list(zipped("canvas") | zipped("moodle"))
+    send(2, 2, a=3, b=3, c=3)
+    send(2, 1, a=5, b=0)
+    for box in ("hw1,hw2", "hw2"):
+        desk.grade("box 2", box=box)
+    assert scores(desk, 1) == ["5", "2", "3"] and "ID,NAME" not in desk.report
+    assert list(zipped("canvas") | zipped("moodle")) == before

@@ -211,3 +211,9 @@ def test_the_work_of_a_roster_grows_no_faster_than_its_length(tmp_path, line):
         return pstats.Stats(profile).total_calls
 
     assert calls(400) < 2.2 * calls(200)
+
+
+def test_new_students_and_new_ids_are_reported(desk, first_week):
+    first_week("id,name,email\n1,student a,a@example.org")
+    desk.grade(roster="id,name,email\n7,student a,a@example.org\n2,student b,b@example.org")
+    assert "student a (1) now has the id 7\n  New on the roster: student b\n" in desk.report

@@ -115,4 +115,4 @@ def test_a_formula_makes_no_tag_or_link_and_is_never_lost(tex):
 def test_an_equation_of_two_lines_has_two(name):
     tex = rf"$$\begin{{{name}}} a &= \arg b \nonumber \\ c &= d \end{{{name}}}$$"
     rows = BeautifulSoup(typeset(text_as_html(tex)), "html.parser")("mtr")
-    assert [row.get_text()[:6].rstrip("(2)") for row in rows] == ["a=argb", "c=d"]
+    assert [row.get_text() for row in rows] == ["a=argb", "c=d"]

@@ -184,3 +184,22 @@ def test_an_excused_assignment_is_in_no_total(graded):
         "student d,student d,1004,,,0,9,0,1",
     ]
     assert "hw1-tiny: double 1 of 2 (50%), square 2 of 2 (100%)" in graded.report
+
+
+@pytest.mark.parametrize("last_file", ["hw1.ipynb", "hw1.pdf"])
+def test_a_late_file_that_cannot_be_graded_does_not_make_the_earlier_one_late(desk, last_file):
+    desk.hand_in(moodle("student a", 101), 3)
+    desk.grade()
+    desk.hand_in(moodle("student b", 102, "late"))
+    Path("late/student a_101_assignsubmission_file").mkdir()
+    Path("late/student a_101_assignsubmission_file", last_file).write_text("{")
+    for folder in ("late", "class"):
+        desk.grade(folder, WORKSHEET.format(" - 2 days late"))
+        assert "came" not in desk.rows[A]["notes"]
+
+
+def test_a_stray_is_no_reason_to_recheck_an_excusal(graded):
+    graded.add_line("marks.csv", "1002,hw1,paper total,EX")
+    graded.hand_in("week 2/student b/hw1.ipynb")
+    graded.grade("week 2", box="hw2")
+    assert "recheck" not in graded.report

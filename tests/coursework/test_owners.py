@@ -342,3 +342,25 @@ def test_an_owner_is_stored_with_the_reason_and_judged_again_only_for_a_new_rost
         desk.grade(roster=ROSTER + "1001,student a,sb")
         assert later.called and not on_arrival.called
     assert "now the work of student a, as the roster has its name as another" in desk.report
+
+
+@pytest.mark.parametrize(
+    "path", ["team{0}_{1}_900_hw1.ipynb", "team{0}_{1}_assignsubmission_file/a.ipynb"]
+)
+def test_groups_that_were_changed_too_late_can_be_put_right(desk, path):
+    def roster(*teams):
+        lines = (f"student {n},4{n},100{n},s{n},team{team}" for n, team in enumerate(teams))
+        return "\n".join(["Student,ID,SIS User ID,SIS Login ID,other names", *lines])
+
+    desk.hand_in(f"class/{path.format('red', 42)}", 5, why="Red.")
+    desk.hand_in(f"class/{path.format('blue', 41)}", 2, why="Blue.")
+    desk.grade(roster=roster("red", "red", "blue", "blue"))
+    assert ("has the Canvas ID of student 2" in desk.report) == ("900" in path)
+    enter_marks(Path("grades/marks.csv"), lambda row: "4" if row["answer"] == "Red." else "1")
+    desk.grade(roster=roster("red", "blue", "red", "blue"))
+    labels = dict(re.findall(r"team(red|blue).*who were the group.*ID,NAME,(.*)", desk.report))
+    for number, team in enumerate(["red", "blue", "red", "blue"]):
+        desk.add_line("roster.csv", f"100{number},student {number},{labels[team]}")
+    desk.grade()
+    assert desk.totals() == {"1000": "9", "1001": "3", "1002": "9", "1003": "3"}
+    assert "ID,NAME" not in desk.report and "Marks:" not in desk.report

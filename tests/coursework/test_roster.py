@@ -156,7 +156,7 @@ def test_a_doubtful_roster_is_refused(read, text, encoding, message):
 @pytest.mark.parametrize(
     "line",
     ["ID,Name,Other names", "Student ID,Full name", "2 students", ",2 students", "Students,2"]
-    + ["Count: 2", "Page 1 of 1"],
+    + ["Count: 2", "Page 1 of 1", "Printed 12/01/2026"],
 )
 def test_a_repeated_heading_or_a_footer_is_no_student_and_is_reported(read, line):
     roster = read(f"{PLAIN}{line}\n")
