@@ -44,7 +44,7 @@ class Drive:
         if cycles > 1 and not model._traits.repeats:  # each cycle goes on where the last ended
             turns = round((self.alphas[-1] - start_of(schedule, turn)) / TAU)
             self.alphas += TAU * turns * np.arange(cycles).repeat(self.steps)
-        model._review_cycle(self.steps, checked_groups(model.N), self.alphas)
+        model._warn_of_cycle(self.steps, checked_groups(model.N), self.alphas)
         self.origin = model._places(state.m)[len(state.m) // 2]
 
     def places(self, m: Integers) -> Floats:

@@ -140,10 +140,10 @@ class Model(ABC):
     def _admit(self, imperfections: Imperfections) -> None:  # noqa: B027
         """Refuse the imperfections that mean nothing for this model."""
 
-    def _review_zone(self, common_factor: int = 1) -> None:  # noqa: B027
+    def _warn_of_zone(self, common_factor: int = 1) -> None:  # noqa: B027
         """Warn if the zone is too large, as a common factor of the Chern numbers would suggest."""
 
-    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:  # noqa: B027
+    def _warn_of_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:  # noqa: B027
         """Warn if pumping these groups through these alphas would mislead."""
 
 

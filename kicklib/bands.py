@@ -125,7 +125,7 @@ def berry_curvature(
     groups = checked_groups(rotor.N, groups, bands)
     phases, d_phi, d_alpha = rotor._couplings(phi, alpha)
     _require_gaps(rotor, groups, phi, alpha, phases)
-    rotor._review_zone()
+    rotor._warn_of_zone()
 
     curvature = []
     for inside in membership(groups, rotor.N).T == 1:
@@ -168,8 +168,11 @@ def touching_error(
     if working and len(working[0]) < model.N:
         function = "berry_curvature" if quantity == "curvature" else "band_transport"
         remedy = f"Pass groups={list(working)} to {function}, for the total of each group."
+        if quantity != "curvature":
+            remedy += " A pump is quantized only for groups that chern_numbers accepts too."
     else:
-        working, remedy = None, f"Move {model._knob} or alpha away from the touching."
+        movable = model._knob if quantity == "transport" else f"{model._knob} or alpha"
+        working, remedy = None, f"Move {movable} away from the touching."
     message = (
         f"bands {bands[0]} and {bands[1]} of {model} touch at phi={phi:.6f}, alpha={alpha:.6f}, "
         f"so neither has a {quantity} of its own. {remedy}"

@@ -89,7 +89,7 @@ def chern_numbers(
         model = _as_model(model, bounds)
         groups = checked_groups(model.N, groups)
         result = restarting(lambda: _sum_over(model._chern_zone(), model, groups, budget))
-        model._review_zone(math.gcd(*result.values))
+        model._warn_of_zone(math.gcd(*result.values))
     return result
 
 
@@ -150,7 +150,8 @@ class ChernNumbers:
         """The smallest gap above each band, in radians; the last is between bands N and 1.
 
         A search of the whole zone finds each to 1e-6, or to about the error of the matrices, and
-        gives NaN if it cannot. Only `gap_bounds` are proved. For a Hamiltonian, read `energy_gaps`.
+        gives NaN if the bands vary too fast. Only `gap_bounds` are proved. For a Hamiltonian, read
+        `energy_gaps`.
         """
         return PhaseGaps(self._scale.gaps(list(self._find_min_gaps())))
 
@@ -212,6 +213,8 @@ def _gap_closed(
         "Joining the bands that touch would put all in one group, whose number is always 0. If "
         f"this is a transition, move {model._knob} a little to either side of it."
     )
+    if isinstance(model, DoubleKickedRotor) and model.N == 2:
+        remedy = "With an even N the middle bands touch at every kick. Take N=3 or more."
     while len((groups := joined(groups, closed, zone.N))[0]) < zone.N:
         try:
             resolve(zone, Grouping(groups, zone.N), budget)

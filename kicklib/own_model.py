@@ -279,12 +279,12 @@ class BlochModel(Model):
         return calculus.hops(self._survey, alphas.ravel())
 
     @spending()
-    def _review_zone(self, common_factor: int = 1) -> None:
+    def _warn_of_zone(self, common_factor: int = 1) -> None:
         self._warn_once(self._survey.copies_warning(common_factor))
 
     @spending()
-    def _review_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:
-        self._review_zone()
+    def _warn_of_cycle(self, steps: int, groups: Groups, alphas: Floats) -> None:
+        self._warn_of_zone()
         H = self._survey.function
         if not isinstance(H, Hamiltonian):
             return

@@ -64,10 +64,11 @@ def pump(
     .. math:: e^{-i(\tau - \hbar')(m+\beta)^2/2}\, e^{-ik\cos q}\,
               e^{-i\hbar'(m+\beta)^2/2}\, e^{-ik\cos(q+\alpha)},
 
-    where :math:`\hbar' = \hbar_e(1 + \text{hbar\_error})`,
-    :math:`\tau = 4\pi(1 + \text{period\_error})` and :math:`p_e = \hbar'(m + \beta)`.
+    where :math:`\hbar' = \hbar_e(1 + \mathtt{hbar\_error})`,
+    :math:`\tau = 4\pi(1 + \mathtt{period\_error})` and :math:`p_e = \hbar'(m + \beta)`.
 
     The plain version is in :doc:`chapter 5 </chapters/05-pumping>`, under "Quantum atoms ride too".
+    Here the kicks and flights are in ``split_step``, in ``kicklib/_rotor/lattice.py``.
 
     Parameters
     ----------
@@ -156,7 +157,7 @@ def band_transport(
         )
     alphas = alphas_of(schedule, steps, turn)
     vectors = _bloch_states(rotor, groups, start_of(schedule, turn))
-    rotor._review_cycle(steps, groups, alphas)
+    rotor._warn_of_cycle(steps, groups, alphas)
 
     U = cycle_operator(rotor._periods, alphas, rotor.N**2 * (speed + 8))
     V = U.displacement(rotor._places(np.arange(rotor.N)), points=len(vectors))
@@ -166,7 +167,8 @@ def band_transport(
 
 def _bloch_states(model: Model, groups: Groups, alpha: float) -> Complexes:
     """vectors[phi, site, band], on a grid that holds the whole Fourier series of each P(phi)."""
-    probe = np.exp(1j * np.arange(model.N) ** 2) / np.sqrt(model.N)  # a vector with no symmetry
+    # P times one vector with no symmetry is as smooth as P, and much smaller.
+    probe = np.exp(1j * np.arange(model.N) ** 2) / np.sqrt(model.N)
     grids = finer_grids(model, groups, alpha, "transport")
     while True:
         vectors, noise = next(grids)

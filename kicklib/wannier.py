@@ -59,7 +59,7 @@ def wannier_state(rotor: Model, band: int, cell: int = 0, alpha: float = 0.0) ->
     turn = rotor._frame.lengths[1]
     alpha = checks.real("alpha", alpha, -1e6 * turn, 1e6 * turn)
     (state,) = wannier_states(rotor, [band], alpha * (TAU / turn))
-    rotor._review_zone()
+    rotor._warn_of_zone()
     return MomentumState(state.m + cell * rotor.N, state.amplitudes)
 
 
@@ -67,6 +67,7 @@ def _smooth_gauge(psi: Complexes) -> Complexes:
     """Give the overlap of each Bloch vector psi[site, phi] with the next the same phase."""
     points = psi.shape[1]
     overlaps = np.sum(np.roll(psi, 1, axis=1) * psi.conj(), axis=0)
+    # The sign of a complex number z is its phase, z / |z|.
     carried = np.sign(np.cumprod(np.sign(overlaps)))  # makes every overlap real
     berry_phase = np.angle(carried[-1])  # but leaves this, after going round
     shared_out = np.exp(-1j * berry_phase * np.arange(points) / points)

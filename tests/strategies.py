@@ -19,7 +19,6 @@ def rotors(sizes=(1, 2, 3, 4, 5, 6, 7), low=0.0, high=6.0):
     )
 
 
-def slow(*cases):
-    """Cases of a parametrized test that only `make test-all` runs."""
-    rows = (case if isinstance(case, tuple) else (case,) for case in cases)
-    return [pytest.param(*row, marks=pytest.mark.slow) for row in rows]
+def slow(*values):
+    """A case for `make test-all`, of a kind that a quick case already covers."""
+    return pytest.param(*values, marks=pytest.mark.slow)

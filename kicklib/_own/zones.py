@@ -71,7 +71,11 @@ class FunctionZone(Torus):
     def confirm(self, points: Floats) -> None:
         self._require_up_to_date(self.survey)
 
-    def kept(self) -> Zone | None:
+    def kept(self, points: Floats) -> Zone | None:
+        """A proof may not rest on a series, but the search for the gaps may."""
+        radians, series = points % TAU, self.survey.series
+        if series and self.survey.series_fits(radians, self.survey.function(radians)):
+            return SeriesZone(self.survey, series.compact)
         return None
 
     def unchanged(self) -> bool:
@@ -121,7 +125,7 @@ class CheckedSeriesZone(SeriesZone):
             raise EstimateRevised
         self._require_up_to_date(self.survey)
 
-    def kept(self) -> Zone:
+    def kept(self, points: Floats) -> Zone:
         return SeriesZone(self.survey, self.series)
 
 

@@ -49,7 +49,7 @@ def _flights(
 
 
 def batched_split_step(rotor: Period, m: Integers, psi: Complexes, alphas: Floats) -> Evolution:
-    """The same for many runs of an ideal rotor with few bands, with one FFT in place of four.
+    """The same for many runs of an ideal rotor with few bands, with one FFT in each period.
 
     All that follows the first kick has period N in m, so it mixes only values of q that lie
     2 pi / N apart. It is applied on the grid of q, as N x N blocks.

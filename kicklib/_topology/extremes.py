@@ -90,7 +90,8 @@ class Extremes:
 
 def searches(zone: Zone, seeds: Floats, gaps_needed: int) -> tuple[Search, Search]:
     """`Extremes.gaps` and `Extremes.edges`, put off until they are called if that is safe."""
-    kept = zone.kept()
+    if kept := zone.kept(seeds):
+        seeds = seeds * np.exp2(np.subtract(zone.halvings, kept.halvings))
     whole_torus_is_cheap = kept and zone.periodic and zone.N <= 16
     extremes = Extremes(kept or zone, seeds, 96 if whole_torus_is_cheap else 32)
     if kept:

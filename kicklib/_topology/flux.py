@@ -15,15 +15,15 @@ def chern_sum(zone: Zone, mesh: Mesh, grouping: Grouping) -> Floats:
     flux = np.zeros(len(grouping.groups))
     for corners, share in plaquettes(zone, mesh):
         berry_phases = -np.angle(_links(corners, grouping).prod(axis=0))
-        flux += share @ berry_phases
-    return zone.copies * flux / TAU
+        flux += share @ berry_phases  # a plaquette on a mirror lies only partly in the zone
+    return zone.copies * flux / TAU  # mirror images of the zone fill the torus
 
 
 def _links(corners: Complexes, grouping: Grouping) -> Complexes:
     """links[corner, plaquette, group]: the overlap with the next corner, or their determinant."""
     following = corners[[1, 2, 3, 0]]
     overlaps = np.einsum("cpmn,cpmn->cpn", corners.conj(), following)
-    links = overlaps[..., grouping.column[grouping.top]]
+    links = overlaps[..., grouping.column[grouping.top]]  # right for the groups of one band
     for index, group in enumerate(grouping.groups):
         if len(group) > 1:
             own = grouping.column[group]

@@ -59,8 +59,8 @@ class Zone(ABC):
         """Raise EstimateRevised unless the zone is true to its model at these points."""
         return
 
-    def kept(self) -> "Zone | None":
-        """This zone in a form that a result can keep: one that calls no function of the reader."""
+    def kept(self, points: Floats) -> "Zone | None":
+        """For a result to keep: a zone that agrees at these points, and calls no function."""
         return self
 
     def unchanged(self) -> bool:

@@ -261,7 +261,7 @@ def test_the_reference_leads_to_the_source_and_that_to_every_file(page, site):
     for name in kl.__all__:
         assert page.locator(f'dt[id="kicklib.{name}"] .viewcode-link').count() == 1, name
     page.locator('dt[id="kicklib.pump"] .viewcode-link').click()
-    assert "def pump(" in "".join(page.locator(":target, :target + span").all_inner_texts())
+    assert page.locator(":target + span").inner_text().startswith("def pump(")
     shown = "".join(path.read_text(encoding="utf-8") for path in site.glob("source/*.html"))
     for path in (ROOT / "kicklib").rglob("*.py"):
         assert f"<h2>{path.relative_to(ROOT).as_posix()}</h2>" in shown

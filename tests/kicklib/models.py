@@ -3,17 +3,11 @@
 from functools import cache
 
 import numpy as np
-import pytest
 
 import kicklib as kl
 
 TAU = 2 * np.pi
 X, Y, Z = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
-
-
-def slow(*values, id=None):
-    """One more case of a kind that a quick case already covers."""
-    return pytest.param(*values, marks=pytest.mark.slow, id=id)
 
 
 @cache

@@ -51,7 +51,7 @@ def test_sum_rule_mirror_symmetry_and_diophantine_equation(rotor):
     assert all((rotor.M * value + 1) % rotor.N == 0 for value in values)
 
 
-@pytest.mark.parametrize("rotor", [R(6), R(2, M=2), *slow(R(2), R(2, N=5, M=4))], ids=repr)
+@pytest.mark.parametrize("rotor", [R(6), R(2, M=2), slow(R(2)), slow(R(2, N=5, M=4))], ids=repr)
 def test_curvature_plaquettes_and_pumping_agree(rotor):
     values = np.array(kl.chern_numbers(rotor).values)
     integral = 2 * np.pi * kl.berry_curvature(rotor, GRID[:, None], GRID).mean(axis=(0, 1))
@@ -59,7 +59,7 @@ def test_curvature_plaquettes_and_pumping_agree(rotor):
     assert_allclose(kl.band_transport(rotor, 2000, "smooth"), rotor.M * values, atol=1e-3)
 
 
-@pytest.mark.parametrize("rotor", [R(2), *slow(R(6), R(2, M=2), R(1, N=5))], ids=repr)
+@pytest.mark.parametrize("rotor", [R(2), slow(R(6)), slow(R(2, M=2)), slow(R(1, N=5))], ids=repr)
 def test_z2pack_agrees_once_it_has_converged(rotor):
     answers = (z2pack_peer.chern_numbers(rotor, settings) for settings in z2pack_peer.LADDER)
     converged = next(new for old, new in pairwise(answers) if new == old and sum(new) == 0)
@@ -67,7 +67,7 @@ def test_z2pack_agrees_once_it_has_converged(rotor):
 
 
 @pytest.mark.parametrize(
-    "rotor", [R(4.1), R(3, N=5, M=2), *slow(R(2), R(6.2), R(2.75, N=7))], ids=repr
+    "rotor", [R(4.1), R(3, N=5, M=2), slow(R(2)), slow(R(6.2)), slow(R(2.75, N=7))], ids=repr
 )
 def test_min_gaps_lie_between_the_bounds_and_a_fine_grid(rotor):
     result = pickle.loads(pickle.dumps(kl.chern_numbers(rotor)))

@@ -9,14 +9,14 @@ import kicklib as kl
 from tests.strategies import slow
 
 diagram_of = cache(lambda N, max_kick: kl.phase_diagram(N, max_kick=max_kick))
-SIZES = [(3, 7.3), (7, 2.8), *slow((3, 13), (7, 7))]
+SIZES = [(3, 7.3), (7, 2.8), slow(3, 13), slow(7, 7)]
 
 
 def chern(diagram, kick):
     return kl.chern_numbers(kl.DoubleKickedRotor(kick, diagram.N, diagram.M)).values
 
 
-@pytest.mark.parametrize(("max_kick", "count"), [(7.3, 2), *slow((13, 5))])
+@pytest.mark.parametrize(("max_kick", "count"), [(7.3, 2), slow(13, 5)])
 def test_three_band_critical_kicks(max_kick, count):
     three, exact = diagram_of(3, max_kick), 4 * np.pi / 3 * np.sqrt([1, 3, 4, 7, 9])
     assert_allclose(three.critical_kicks, exact[:count], 0, 1e-9)
@@ -30,7 +30,7 @@ def test_both_sides_of_every_transition(N, max_kick):
     assert sides == list(pairwise(diagram.chern_numbers))
 
 
-@pytest.mark.parametrize("max_kick", [2.8, *slow(7)])
+@pytest.mark.parametrize("max_kick", [2.8, slow(7)])
 def test_narrow_phase_and_idle_closing(max_kick):
     seven = diagram_of(7, max_kick)
     assert_allclose(seven.critical_kicks[:2], [2.7405, 2.7655], atol=5e-5)
@@ -49,7 +49,7 @@ def test_each_closing_is_one(N, max_kick):
         assert gaps[closing.bands[0] - 1] < 1e-9
 
 
-@pytest.mark.parametrize(("N", "M"), [(3, 4), (1, 1), *slow((5, 1), (5, 2))])
+@pytest.mark.parametrize(("N", "M"), [(3, 4), (1, 1), slow(5, 1), slow(5, 2)])
 def test_a_scan_of_kicks_finds_no_other_phase(N, M):
     diagram = kl.phase_diagram(N, M, max_kick=5)
     for kick in np.linspace(0.1, 5, 60):

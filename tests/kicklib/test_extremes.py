@@ -68,7 +68,7 @@ def test_no_point_lies_beyond_the_extremes(rotor):
 
 @pytest.mark.parametrize(
     ("shift", "bounds"),
-    [(0, None), (-0.02, (2.1, 1)), *slow((0.02, (2.1, 1)), (-0.02, None))],
+    [(0, None), (-0.02, (2.1, 1)), slow(0.02, (2.1, 1)), slow(-0.02, None)],
 )
 def test_bands_that_overlap_in_energy_show_it(shift, bounds):
     """The shift puts the extremes just inside an edge of the zone."""

@@ -15,10 +15,10 @@ from tests.kicklib.models import (
     beside,
     evolution,
     qwz_hamiltonian,
-    slow,
     small_loop,
     spin,
 )
+from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("error")
 on_one_site = partial(kl.BlochModel.from_hamiltonian, positions=0)

@@ -60,7 +60,7 @@ def test_hopeless_beta_average_is_refused():
     "noise",
     [
         {"amplitude_noise": 0.5, "phase_noise": 0.05},
-        *slow({"alpha_noise": 1}),
+        slow({"alpha_noise": 1}),
         {"amplitude_noise": 1, "phase_noise": 0.2, "alpha_noise": 2},
     ],
 )

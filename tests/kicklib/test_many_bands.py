@@ -20,10 +20,10 @@ from tests.kicklib.models import (
     hofstadter_hamiltonian,
     qwz_hamiltonian,
     skyrmion,
-    slow,
     spin,
     supercell,
 )
+from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("error")
 from_hamiltonian = kl.BlochModel.from_hamiltonian
@@ -117,22 +117,34 @@ def test_a_series_from_the_coarse_grid_must_pass_the_fine_one():
     assert from_hamiltonian(H)._survey.series is None
 
 
-def test_gaps_of_a_certified_result_are_found_when_read_or_pickled():
+@pytest.mark.parametrize("kink", [0, 0.01])
+def test_gaps_of_a_certified_result_are_found_when_read_or_pickled(kink):
+    """With a kink no series fits, so the search needs the function as it was."""
     mass = 1
 
     def H(x, y):
-        return block_diag(qwz_hamiltonian(x, y, mass), ABOVE)
+        return block_diag(qwz_hamiltonian(x, y, mass + kink * abs(np.sin(x))), ABOVE)
 
-    model = from_hamiltonian(H, bounds=(1, 1))
+    model = from_hamiltonian(H, bounds=(1.02, 1))
     read, late = (kl.chern_numbers(model, groups=[(1,)]) for _ in range(2))
     assert (read.values, read.certified) == ((-1,), True)
     sent = pickle.loads(pickle.dumps(read))
     mass = 1.5
-    assert sent.energy_gaps[:3] == pytest.approx([2, 1, 0.1])
+    assert sent.energy_gaps[1:3] == pytest.approx([1, 0.1], abs=1e-6 + kink)
+    if not kink:
+        assert sent.energy_gaps[0] == pytest.approx(2)
+        assert (late.min_gaps, late.band_ranges) == (sent.min_gaps, sent.band_ranges)
+        return
     with pytest.raises(kl.UnresolvedError, match="function has changed"):
         late.min_gaps  # noqa: B018
     with pytest.warns(UserWarning, match="function has changed"):
         assert np.isnan(late.band_ranges).all()
+
+
+def test_a_proof_spends_few_more_calls_on_the_gaps():
+    H = Counted(partial(hofstadter_hamiltonian, p=1, q=15))
+    result = kl.chern_numbers(from_hamiltonian(H, bounds=(1, 2)), groups=[(1,)])
+    assert result.certified and H.calls < result.cells * 4 / 3 + 6000
 
 
 def test_labels_that_would_not_fit_in_memory_are_refused():

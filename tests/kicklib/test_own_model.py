@@ -18,9 +18,9 @@ from tests.kicklib.models import (
     qwz,
     qwz_hamiltonian,
     rice_mele,
-    slow,
     twin,
 )
+from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("ignore:nothing says where the rows")
 R = kl.DoubleKickedRotor

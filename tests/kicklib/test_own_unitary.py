@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import kicklib as kl
-from tests.kicklib.models import evolution, hofstadter_hamiltonian, qwz, qwz_hamiltonian, slow, twin
+from tests.kicklib.models import evolution, hofstadter_hamiltonian, qwz, qwz_hamiltonian, twin
+from tests.strategies import slow
 
 
 def hofstadter(p, q):

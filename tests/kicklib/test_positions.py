@@ -16,9 +16,9 @@ from tests.kicklib.models import (
     haldane,
     qwz_hamiltonian,
     rice_mele,
-    slow,
     small_loop,
 )
+from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("error")
 from_hamiltonian = kl.BlochModel.from_hamiltonian

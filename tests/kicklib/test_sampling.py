@@ -18,9 +18,9 @@ from tests.kicklib.models import (
     hofstadter_hamiltonian,
     qwz,
     skyrmion,
-    slow,
     spin,
 )
+from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("ignore:nothing says where the rows")
 

@@ -16,8 +16,8 @@ from tests.kicklib.models import (
     hofstadter_hamiltonian,
     qwz_hamiltonian,
     rice_mele,
-    slow,
 )
+from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("error")
 on_one_site = partial(kl.BlochModel.from_hamiltonian, positions=0)

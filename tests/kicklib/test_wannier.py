@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import kicklib as kl
-from tests.kicklib.models import slow
-from tests.strategies import rotors
+from tests.strategies import rotors, slow
 
 ROTOR = kl.DoubleKickedRotor(2)
 

@@ -15,10 +15,10 @@ from tests.kicklib.models import (
     haldane,
     hofstadter_hamiltonian,
     qwz_hamiltonian,
-    slow,
     small_loop,
     spin,
 )
+from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("error")
 from_hamiltonian = kl.BlochModel.from_hamiltonian
