@@ -5,7 +5,7 @@ import statistics
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,12 @@ def _cheapest(
 _CHERN_CASES = ((3, 2), (3, 6), (3, 7.8), (7, 1), (7, 3.63), (7, 5.2))
 
 
+@cache
+def _our_time(function: Callable[..., Any], *arguments: Any) -> float:
+    """A calculation is timed once, however many peers it is set beside."""
+    return median(partial(function, *arguments))
+
+
 def _report_mean(ratios: list[float]) -> None:
     print(f"{'  geometric mean':<82}{statistics.geometric_mean(ratios):>9.2f}x")
 
@@ -44,7 +50,7 @@ def chern() -> None:
         peer = partial(z2pack_peer.chern_numbers, rotor)
         rung, seconds = _cheapest(peer, z2pack_peer.LADDER, kl.chern_numbers(rotor).values, 0)
         name = f"Chern numbers, N={N}, k={kick}; Z2Pack at rung {rung}"
-        ratios.append(report(name, median(partial(kl.chern_numbers, rotor)), seconds))
+        ratios.append(report(name, _our_time(kl.chern_numbers, rotor), seconds))
     _report_mean(ratios)
 
 
@@ -55,7 +61,7 @@ def plaquettes() -> None:
         peer = partial(plaquette.chern_numbers, rotor.bloch_matrix)
         grid = plaquette.smallest_grid(peer, kl.chern_numbers(rotor).values)
         name = f"Chern numbers, N={N}, k={kick}; plaquettes, {grid} x {grid}"
-        ours = median(partial(kl.chern_numbers, rotor))
+        ours = _our_time(kl.chern_numbers, rotor)
         ratios.append(report(name, ours, median(partial(peer, grid))))
     _report_mean(ratios)
 
@@ -73,7 +79,7 @@ def _cycle(steps: int) -> None:
     ours = partial(kl.band_transport, rotor, steps)
     index, seconds = _cheapest(peer, _LATTICES, ours(), 1e-8)
     name = f"band_transport, {steps:,} periods; split-step on {_LATTICES[index]:,}"
-    report(name, median(ours), seconds)
+    report(name, _our_time(kl.band_transport, rotor, steps), seconds)
 
 
 def cycle() -> None:
@@ -85,16 +91,17 @@ def long_cycle() -> None:
 
 
 def growth() -> None:
-    short, long = (partial(kl.band_transport, kl.DoubleKickedRotor(6.0), n) for n in (10**4, 10**5))
+    rotor = kl.DoubleKickedRotor(6.0)
+    short, long = (partial(kl.band_transport, rotor, n) for n in (10**4, 10**5))
     tracemalloc.start()
     answer = long()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     # The linear ramp's error falls as 1 / steps.
-    integers = np.array(kl.chern_numbers(kl.DoubleKickedRotor(6.0)).values)
+    integers = np.array(kl.chern_numbers(rotor).values)
     np.testing.assert_allclose(answer - integers, (short() - integers) / 10, atol=1e-5)
     name = f"band_transport, 10,000 periods; 100,000 in {peak / 1e6:.0f} MB"
-    report(name, median(short), median(long))
+    report(name, _our_time(kl.band_transport, rotor, 10**4), median(long))
 
 
 def noise() -> None:
@@ -131,8 +138,11 @@ def cores() -> None:
 
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(2, spawn) as pool:
+        ways: dict[str, Callable[[], Any]]
         ways = {"default threads": run, "a process pool": partial(run, executor=pool)}
-        for name, way in ways.items():
+        for way in ways.values():
             np.testing.assert_allclose(way(), alone(), rtol=0, atol=1e-9)
-            two, one = np.median([(timed(way)[1], timed(alone)[1]) for _ in range(5)], axis=0)
+        rounds = [[timed(way)[1] for way in (alone, *ways.values())] for _ in range(5)]
+        one, *on_two = np.median(rounds, axis=0)
+        for name, two in zip(ways, on_two, strict=True):
             report(f"Fig. 4 sweep on two cores, {name}; one core", two, one)

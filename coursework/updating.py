@@ -7,6 +7,7 @@ from itertools import chain
 from ._support.names import identity
 from .folder import CLASS, Folder
 from .intake.handins import Batch, HandIn
+from .store import lateness
 from .store.marks import Marks
 from .store.records import Reason, Record
 from .store.versions import History
@@ -49,14 +50,11 @@ def update(folder: Folder, roster: Roster | None, batch: Collection[HandIn] = ()
 
 def note_lateness(folder: Folder, batch: Batch) -> None:
     """Store with each version what Moodle's worksheets say of it."""
-    sent = (claim for claim in batch.sent.values() if claim.system == "Moodle")
-    in_box: dict[str, set[str]] = {claim.number: set() for claim in sent}
-    for handin in (handin for handin in batch.handins if handin.owner.system == "Moodle"):
-        in_box[handin.owner.number].add(handin.digest)
+    in_box = lateness.work_in_boxes(batch)
     changed = []
     for history in folder.histories:
         person, before = folder.people.get(history.student), history.arrivals
-        history.note_lateness(person.late if person else {}, in_box)
+        lateness.stamp(history, person.late if person else {}, in_box)
         if history.arrivals != before:
             changed.append(history)
     folder.save(*changed)

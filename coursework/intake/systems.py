@@ -16,8 +16,6 @@ from .._support.files import CourseworkError, decode
 
 GRADESCOPE_FILE = "submission_metadata.yml"
 ON_TIME = "on time"
-REPLACED = "replaced"
-"""Stands for the lateness of a file that left the box before any worksheet spoke of it."""
 
 _MOODLE = re.compile(r"(?P<name>.+?)(_(?P<number>\d+))?_assignsubmission_.*")
 _BLACKBOARD = re.compile(r"(?P<front>.+?_.+?)_(?P<word>[^\d_]+)_(?P<time>\d{4}(-\d\d){5}).*")

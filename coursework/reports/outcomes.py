@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from .._support.names import identity
 from ..folder import Folder
-from ..intake.systems import ON_TIME, REPLACED
+from ..intake.systems import ON_TIME
+from ..store.lateness import REPLACED
 from ..store.marks import Entry, Marks, Score
 from ..store.records import Record
 from ..store.versions import History

@@ -56,15 +56,13 @@ def publish(folder: Folder, how_to_choose: str, intake: Intake | None = None) ->
     graded = [o for o in results if o.total is not None or o.is_excused]
     this_run = [
         *_boxes(intake.downloads),
-        *news.waiting.get(THIS_RUN, ["No total is new or higher"]),
+        *news.waiting.get(THIS_RUN, ["No new or changed total"]),
     ]
     latest = {
         THIS_RUN: this_run + [_EDITED] * folder.roster_was_edited,
         _FALLS: news.waiting.get(_FALLS, []),
         CLASS: news.waiting.get(CLASS, []) + news.only_new(harmless),
-        "Graded, with a note": _notes_to_give(
-            [o for o in noted if not _is_problem(o)], intake, news
-        ),
+        "Graded, with a note": _notes_to_give(noted, intake, news),
         "Files left out": [*intake.left_out, *news.only_new(intake.harmless)],
     }
     standing = {
@@ -128,7 +126,7 @@ def _is_problem(outcome: Outcome) -> bool:
 
 def _notes_to_give(noted: list[Outcome], intake: Intake, news: News) -> list[str]:
     """Give a note once. If it may explain a failed test, give it whenever that file is graded."""
-    at_hand = intake.labels
+    at_hand, noted = intake.labels, [outcome for outcome in noted if not _is_problem(outcome)]
     new, lines = set(news.only_new(map(_note, noted))), []
     for outcome in noted:
         record = outcome.record

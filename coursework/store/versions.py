@@ -6,7 +6,7 @@ Versions are records too: ``records/<student>/versions/<assignment>.<number>.ipy
 
 import glob
 import json
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -15,7 +15,6 @@ import nbformat
 from .._support.files import FORMAT, CourseworkError, check_format, read_text
 from .._support.names import folder_name
 from ..intake.handins import BLANK
-from ..intake.systems import ON_TIME, REPLACED
 from .catalogue import Catalogue
 from .records import Record, Stored, as_bytes
 from .safety import Changes
@@ -155,7 +154,8 @@ class History:
 
     def move_to_box(self, arrival: Record, box: tuple[str, ...], score: CodeScore) -> None:
         """Learn that one of the `arrivals` is a stray after all, or that it is none."""
-        self.amend(arrival, owner=replace(arrival.owner, box=box))
+        for run in (record for record in self.arrivals if record.label == arrival.label):
+            self.amend(run, owner=replace(run.owner, box=box))  # A new master makes a new version.
         before, version = self.current, self.versions.get(arrival.version)
         if version is None:
             return
@@ -166,24 +166,6 @@ class History:
         elif version is before and not self.memory.chosen:
             self._start_afresh()
         self._conclude(before, [], score)
-
-    def note_lateness(self, by_number: Mapping[str, str], in_box: Mapping[str, set[str]]) -> None:
-        """Take in Moodle's worksheets, which speak of the last file under each number.
-
-        `in_box` has the digests of the work that this run found under each number.
-        """
-        sent = [r for r in self.arrivals if r.owner.system == "Moodle" and not r.is_stray]
-        for number in {record.owner.number for record in sent}:
-            files = [record for record in sent if record.owner.number == number]
-            last = max(files, key=lambda record: (record.received, record.version))
-            word = by_number.get(number)
-            if number in in_box and not in_box[number] & {record.digest for record in files}:
-                word = last.owner.late or REPLACED  # As by a file that is damaged.
-            # A file that was on time stays so, and the word on an earlier file is not about this.
-            is_old_word = not last.owner.late and word in {r.owner.late for r in files} - {REPLACED}
-            if word and last.owner.late not in (word, ON_TIME, REPLACED) and not is_old_word:
-                for record in (record for record in files if record.received == last.received):
-                    self.amend(record, owner=replace(record.owner, late=word))
 
     def notes(self, score: CodeScore) -> list[str]:
         """Say what the last change was, and what was passed over, with the scores that count."""

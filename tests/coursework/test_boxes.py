@@ -187,3 +187,14 @@ def test_a_box_that_was_stated_wrongly_leaves_no_trace_in_the_first_assignment(d
         desk.grade("box 2", box=box)
     assert scores(desk, 1) == ["5", "2", "3"] and "ID,NAME" not in desk.report
     assert list(zipped("canvas") | zipped("moodle")) == before
+
+
+@pytest.mark.parametrize("send", ["Canvas"], indirect=True)
+def test_every_run_of_a_file_becomes_a_stray_with_it(desk, send, tiny, monkeypatch):
+    send(1, 1, a=2)
+    send(2, 1, a=5)
+    for folder in ("box 1", "box 2"):
+        desk.grade(folder)
+    monkeypatch.setitem(tiny[HW[1]].with_hidden_tests.cells[3], "source", "assert False")
+    assert list(desk.grade("box 2").values()) == ["3"]
+    assert list(desk.grade("box 2", box="hw2").values()) == ["2"]
