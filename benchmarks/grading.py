@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import csv
+import os
 import subprocess
 import sys
 import tempfile
@@ -36,6 +37,7 @@ def late_file(students: int = 300) -> None:
     """Grade one more file at the end of a term in which everyone has handed in everything."""
     with tempfile.TemporaryDirectory() as scratch:
         late, output = _term(Path(scratch), students)
+        os.sync()  # Or the run would wait for all that the set-up has written.
         seconds, megabytes = _timed_run(late, output, 6 * students)
         size = sum(path.stat().st_size for path in output.rglob("*"))
         (upload,) = output.glob("import/*hw1*.zip")

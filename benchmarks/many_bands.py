@@ -80,10 +80,11 @@ class Case:
         return round(-np.angle(out * back.conj()).sum() / (2 * np.pi))
 
 
+_LARGER = qi_wu_zhang(4, 8)
 CASES = [
     Case("Qi-Wu-Zhang 4 x 6, lower 24 of 48", qi_wu_zhang(4, 6), 24),
-    Case("Qi-Wu-Zhang 4 x 8, lower 32 of 64", qi_wu_zhang(4, 8), 32),
-    Case("the same with bounds", qi_wu_zhang(4, 8), 32, bounds=(1, 1)),
+    Case("Qi-Wu-Zhang 4 x 8, lower 32 of 64", _LARGER, 32),
+    Case("the same with bounds", _LARGER, 32, bounds=(1, 1)),
     Case("Hofstadter 1/60, band 1", Hofstadter(1, 60), 1),
     Case("Hofstadter 1/64, band 1", Hofstadter(1, 64), 1),
     Case("the same as a unitary", evolution(Hofstadter(1, 64)), 1, hermitian=False),
@@ -97,9 +98,12 @@ def _processor_time(work: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def many_bands() -> None:
+    sums: dict[Any, tuple[int, float]] = {}  # The sum knows nothing of bounds, so it is timed once.
     for case in CASES:
         ours, our_time = _processor_time(case.ours)
-        peers, peers_time = _processor_time(case.plaquette_sum)
+        if case.matrix not in sums:
+            sums[case.matrix] = _processor_time(case.plaquette_sum)
+        peers, peers_time = sums[case.matrix]
         if ours != peers:
             raise SystemExit(f"{case.name}: kicklib gives {ours}, but the plaquette sum {peers}.")
         report(f"{case.name}: C = {ours}; plaquettes", our_time, peers_time)
