@@ -155,8 +155,7 @@ class ChernNumbers:
         """
         return PhaseGaps(self._scale.gaps(list(self._find_min_gaps())))
 
-    @cached_property
-    def band_ranges(self) -> tuple[tuple[float, float], ...]:
+    def _band_ranges(self) -> tuple[tuple[float, float], ...]:
         """The lowest and the highest eigenphase of each band, found as `min_gaps` are."""
         try:
             edges = list(self._find_band_edges())
@@ -165,6 +164,9 @@ class ChernNumbers:
             edges = [np.nan] * (2 * len(self.gap_bounds))
         bottoms, tops = self._scale.stretch * np.reshape(edges, (2, -1))
         return tuple(zip(bottoms.tolist(), tops.tolist(), strict=True))
+
+    # It is a field, so that dataclasses.asdict lists it, and yet is found only when it is read.
+    band_ranges: Any = field(init=False, compare=False, default=cached_property(_band_ranges))
 
     @property
     def energy_gaps(self) -> tuple[float, ...]:

@@ -1,5 +1,6 @@
 """A call written for an earlier release binds its arguments in the same way in every later one."""
 
+import dataclasses
 import inspect
 import math
 
@@ -79,3 +80,9 @@ def test_released_names_and_properties_are_kept():
         kl.MomentumState: {"probabilities", "mean", "variance"},
     }
     assert all(released <= set(dir(kind)) for kind, released in properties.items())
+
+
+def test_band_ranges_are_still_a_field():
+    result = kl.chern_numbers(kl.DoubleKickedRotor(2.0))
+    assert dataclasses.asdict(result)["band_ranges"] == result.band_ranges
+    assert len(result.band_ranges) == 3
