@@ -1,7 +1,6 @@
 """Maximally localized Wannier states of the bands."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -58,7 +57,7 @@ def wannier_state(rotor: Model, band: int, cell: int = 0, alpha: float = 0.0) ->
     cell = checks.integer("cell", cell, -(10**6), 10**6)
     turn = rotor._frame.lengths[1]
     alpha = checks.real("alpha", alpha, -1e6 * turn, 1e6 * turn)
-    (state,) = wannier_states(rotor, [band], alpha * (TAU / turn))
+    state = _moved_to_cell_zero(rotor, _localized(rotor, band, alpha * (TAU / turn)))
     rotor._warn_of_zone()
     return MomentumState(state.m + cell * rotor.N, state.amplitudes)
 
@@ -89,11 +88,6 @@ def _best_gauge(psi: Complexes, positions: Floats) -> Complexes:
 def _add_up(psi: Complexes) -> Complexes:
     """The mean of the Bloch states, on a ring of sites with m = 0 in the middle."""
     return np.fft.fftshift(np.fft.ifft(psi), axes=1).T.ravel()
-
-
-def wannier_states(model: Model, labels: Sequence[int], alpha: float) -> list[MomentumState]:
-    """The states of these bands in cell 0, at an alpha in radians."""
-    return [_moved_to_cell_zero(model, _localized(model, band, alpha)) for band in labels]
 
 
 def _localized(model: Model, band: int, alpha: float) -> MomentumState:

@@ -30,8 +30,7 @@ def write_exports(
 ) -> list[str]:
     """Write one assignment's files, add them to `written`, and return any warnings."""
     name, warnings = outcomes[0].assignment, []
-    graded = (outcome for outcome in outcomes if outcome.total is not None or outcome.is_excused)
-    scored = {outcome: _known(outcome, people) for outcome in graded}
+    scored = {outcome: _known(outcome, people) for outcome in outcomes if outcome.has_grade}
     unknown = [outcome.person.key for outcome, person in scored.items() if person is None]
     uses = Counter(each for person in scored.values() if person for each in _ids(person))
     doubles = [

@@ -57,6 +57,11 @@ class Outcome:
         return max(0.0, round(earned + sum(entry.value for entry in self.adjustments), 6))
 
     @property
+    def has_grade(self) -> bool:
+        """Whether there is a total or an excusal to pass on."""
+        return self.total is not None or self.is_excused
+
+    @property
     def unmarked(self) -> list[Score]:
         """The written answers that await a mark, and count as zero until then."""
         if self.given or self.is_excused:

@@ -53,7 +53,7 @@ def publish(folder: Folder, how_to_choose: str, intake: Intake | None = None) ->
         new_lines = news.only_new(lines)
         on_grades += lines if name in at_hand else new_lines
     noted = [outcome for outcome in results if outcome.notes]
-    graded = [o for o in results if o.total is not None or o.is_excused]
+    graded = [outcome for outcome in results if outcome.has_grade]
     this_run = [
         *_boxes(intake.downloads),
         *news.waiting.get(THIS_RUN, ["No new or changed total"]),

@@ -1,6 +1,6 @@
 """Matrices as people write them, and a Chern number that shares nothing with kicklib's."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -121,3 +121,6 @@ def degree(field, points):
         sides = np.vecdot(a, b) + np.vecdot(b, c) + np.vecdot(c, a)
         area += 2 * np.arctan2(np.vecdot(a, np.cross(b, c)), 1 + sides).sum()
     return round(area / (2 * TAU))
+
+
+on_one_site = partial(kl.BlochModel.from_hamiltonian, positions=0)

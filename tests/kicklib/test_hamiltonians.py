@@ -14,6 +14,7 @@ from tests.kicklib.models import (
     Counted,
     beside,
     evolution,
+    on_one_site,
     qwz_hamiltonian,
     small_loop,
     spin,
@@ -21,7 +22,6 @@ from tests.kicklib.models import (
 from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("error")
-on_one_site = partial(kl.BlochModel.from_hamiltonian, positions=0)
 QWZ = partial(qwz_hamiltonian, mass=1)
 MIXING = evolution(np.ones((3, 3)), 1)
 

@@ -14,13 +14,13 @@ from tests.kicklib.models import (
     X,
     beside,
     hofstadter_hamiltonian,
+    on_one_site,
     qwz_hamiltonian,
     rice_mele,
 )
 from tests.strategies import slow
 
 pytestmark = pytest.mark.filterwarnings("error")
-on_one_site = partial(kl.BlochModel.from_hamiltonian, positions=0)
 laps = partial(pytest.warns, UserWarning, match="phases lap the circle")
 
 
